@@ -1,0 +1,103 @@
+/* A model is a problem together with its start, its interval and its named outputs. It comes from
+ * an .ode text (ode.h) or a column (column.h). One model serves one solver at a time. */
+#ifndef REFLUX_MODEL_H
+#define REFLUX_MODEL_H
+
+#include "reflux/solver.h"
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct rfx_model rfx_model;
+
+/* Zero means "default" in every field, and NULL stands for all defaults. */
+typedef struct rfx_load_options {
+    const char *const *settings; /* each "NAME=VALUE", as --set takes it */
+    int setting_count;
+    int threads; /* for f and the Jacobian of a large model; default 1 */
+} rfx_load_options;
+
+typedef enum rfx_model_kind { RFX_MODEL_ODE = 0, RFX_MODEL_COLUMN } rfx_model_kind;
+
+enum { RFX_MAX_RANK = 3 };
+
+/* A scalar or an array among the outputs. Its elements are consecutive, the last index running
+ * fastest. They are named `name`, `name[3]`, `name[3,4]` or, with labels, `name[3].label`. */
+typedef struct rfx_output_group {
+    const char *name;
+    const char *unit; /* NULL for none */
+    int first;        /* the index of its first output */
+    int count;
+    int rank; /* 0 for a scalar */
+    int lower[RFX_MAX_RANK];
+    int extent[RFX_MAX_RANK];
+    const char *const *labels; /* [extent[rank - 1]]: names for the last index, or NULL */
+} rfx_output_group;
+
+typedef struct rfx_model_info {
+    rfx_model_kind kind;
+    const char *title; /* NULL for none */
+    double t0;
+    double t_end;
+    const char *time_unit; /* the unit of t, as "h"; NULL where t has none */
+    rfx_method method;     /* what the file asks for */
+    rfx_linear linear;
+    const char *select; /* the outputs the file asks for, as --select takes them; NULL for all */
+    int output_count;
+    int group_count;
+    const rfx_output_group *groups;
+    uint64_t
+        fingerprint;  /* of the equations and settings; the end time and comments do not count */
+    int memory_count; /* the values, beside y, that a run in progress consists of */
+} rfx_model_info;
+
+/* NULL is allowed. */
+RFX_API void rfx_model_free(rfx_model *model);
+
+/* Both are owned by the model. The problem may be solved once rfx_model_start has succeeded. */
+RFX_API const rfx_model_info *rfx_model_describe(const rfx_model *model);
+RFX_API const rfx_problem *rfx_model_problem(const rfx_model *model);
+
+/* Undoes the events of any earlier run and writes the initial state to y[n], for a run towards
+ * t_end. For a column this finds the steady state that it starts from. */
+RFX_API rfx_status rfx_model_start(rfx_model *model, double t_end, double *y, rfx_error *error);
+
+/* Writes the steady state, before any event, to y[n]. `options` and `stats` may be NULL. */
+RFX_API rfx_status rfx_model_steady(rfx_model *model, const rfx_options *options, double *y,
+                                    rfx_stats *stats, rfx_error *error);
+
+/* Writes every output at (t, y) to values[output_count]. It has no effect on a run in progress. */
+RFX_API rfx_status rfx_model_outputs(rfx_model *model, double t, const double *y, double *values,
+                                     rfx_error *error);
+
+/* Writes the output's name to name[RFX_NAME_SIZE], and returns its unit or NULL. */
+RFX_API const char *rfx_model_output_name(const rfx_model *model, int output, char *name);
+
+/* Resolves a list such as "D,T[1],u[3,4],x" to output indices; an array's name stands for all of
+ * it, and NULL for every output. The caller passes *outputs to free(). */
+RFX_API rfx_status rfx_model_select(const rfx_model *model, const char *list, int **outputs,
+                                    int *count, rfx_error *error);
+
+/* Reads a time such as "90" or "1.5 h" in the model's unit of time. */
+RFX_API rfx_status rfx_model_parse_time(const rfx_model *model, const char *text, double *t,
+                                        rfx_error *error);
+
+/* Lets the model keep its accounts, such as a column's balances. Call it after every step. */
+RFX_API rfx_status rfx_model_observe(rfx_model *model, rfx_solver *solver, rfx_error *error);
+
+/* Copy out and in the memory_count values that events have changed. rfx_model_restore follows
+ * rfx_model_start, and takes the time and state that were saved with them. */
+RFX_API void rfx_model_remember(const rfx_model *model, double *memory);
+RFX_API rfx_status rfx_model_restore(rfx_model *model, double t, const double *y,
+                                     const double *memory, rfx_error *error);
+
+/* The warnings so far, from loading and from running, counted from 0; NULL past the last. */
+RFX_API const char *rfx_model_warning(const rfx_model *model, int index);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,100 @@
+/* The system to solve: y' = f(t, y), and what is known of its structure. */
+#ifndef REFLUX_PROBLEM_H
+#define REFLUX_PROBLEM_H
+
+#include "reflux/status.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum {
+    RFX_MAX_UNKNOWNS = 20000000, /* states and procedure variables together */
+    RFX_MAX_NONZEROS = 400000000 /* entries of a pattern */
+};
+
+/* What a callback that returns `int` may return. */
+enum {
+    RFX_ACCEPT = 0,
+    RFX_REFUSE = 1, /* not at this point: the solver tries a shorter step (as it does for NaN) */
+    RFX_ABORT = -1  /* end the run with RFX_ERR_CALLBACK */
+};
+
+/* What an event handler tells the solver. */
+typedef enum rfx_action {
+    RFX_CONTINUE = 0, /* nothing changed */
+    RFX_RESTART,      /* y or f changed: start afresh from here */
+    RFX_STOP,         /* the run is complete */
+    RFX_FAIL          /* end the run with RFX_ERR_CALLBACK */
+} rfx_action;
+
+/* Where the Jacobian may be nonzero: entry k is (rows[k], columns[k]), counted from 0, in any
+ * order. Repeated entries add up. The diagonal need not be listed. */
+typedef struct rfx_pattern {
+    int count;
+    const int *rows;
+    const int *columns;
+} rfx_pattern;
+
+/* Only `n` and `rhs` are required; zero means "none". Fill it with designated initialisers, since
+ * later releases append fields. The solver copies the struct; the arrays must outlive the solver.
+ */
+typedef struct rfx_problem {
+    int n; /* states */
+    /* Writes f(t, y) to ydot[n]. It is never called with t outside the interval. */
+    int (*rhs)(double t, const double *y, double *ydot, void *user);
+    void *user; /* passed to every callback */
+
+    /* Over the n + procedure_count unknowns. Without one it is detected from f. */
+    rfx_pattern pattern;
+    /* Writes values[pattern.count], in the pattern's order; without a pattern, the whole matrix by
+     * columns. Without this callback the solver takes coloured differences. */
+    int (*jacobian)(double t, const double *y, double *values, void *user);
+    bool autonomous; /* f does not depend on t between events: Rosenbrock methods skip df/dt */
+
+    const bool *algebraic;    /* [n]: row i is 0 = f_i, of index 1, and y_i starts as a guess */
+    const bool *nonnegative;  /* [n]: y_i is kept at or above zero */
+    const double *atol_scale; /* [n]: the size of y_i, by which a scalar atol is multiplied */
+
+    /* Procedure variables: y' = f(t, y, P) with P_k = g_k(t, y, P_0 .. P_k-1). `rhs` still works P
+     * out itself. The pattern and Jacobian are those of [f; g] by [y; P], which stay sparse where
+     * df/dy would fill. Differences need the two callbacks; a problem with `jacobian` does not. */
+    int procedure_count;
+    /* Writes P(t, y) to p[procedure_count]. */
+    int (*procedures)(double t, const double *y, double *p, void *user);
+    /* Takes z = [y; P] as given, and writes [f; g] to out[n + procedure_count]. */
+    int (*extended_rhs)(double t, const double *z, double *out, void *user);
+
+    /* State events. Event i happens when the truth of g_i > 0 changes, whether by a crossing or by
+     * a jump at another event. The solver stops just past the change. */
+    int event_count;
+    /* Writes g[event_count]. */
+    int (*event_values)(double t, const double *y, double *g, void *user);
+    /* [event_count]: +1 only when g_i > 0 turns true, -1 only when it turns false, 0 both. */
+    const int *event_directions;
+    /* `direction` is +1 or -1 as above. It may change y. Without a handler, an event stops the run.
+     */
+    rfx_action (*on_event)(int event, int direction, double t, double *y, void *user);
+
+    /* Time events. Returns the first one strictly beyond `after` on the way to `t_end`; any value
+     * beyond t_end, or NaN, for none. It is asked again after every event. */
+    double (*next_time_event)(double after, double t_end, void *user);
+    /* It may change y. Without a handler, the solver restarts there. */
+    rfx_action (*on_time_event)(double t, double *y, void *user);
+
+    /* For messages: each writes a name of at most RFX_NAME_SIZE bytes, its terminator included.
+     * `index` counts the states and then the procedure variables. */
+    void (*variable_name)(int index, char *name, void *user);
+    void (*event_name)(int event, char *name, void *user);
+    /* Why the latest refusal or failure of a callback happened; NULL or "" if there is no more to
+     * say. */
+    const char *(*explain)(void *user);
+} rfx_problem;
+
+#ifdef __cplusplus
+}
+#endif
+#endif

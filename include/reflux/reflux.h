@@ -1,0 +1,10 @@
+/* The whole public API of reflux. */
+#ifndef REFLUX_REFLUX_H
+#define REFLUX_REFLUX_H
+
+#include "reflux/analysis.h"
+#include "reflux/model.h"
+#include "reflux/ode.h"
+#include "reflux/solver.h"
+
+#endif

@@ -1,0 +1,32 @@
+/* Messages for the user. */
+#ifndef RFX_BASE_ERROR_H
+#define RFX_BASE_ERROR_H
+
+#include "reflux/problem.h"
+
+#define RFX_PRINTF(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
+
+/* As snprintf, but in the C locale and never cutting a UTF-8 character in two. Returns `text`. */
+char *rfx_format(char *text, size_t size, const char *format, ...) RFX_PRINTF(3);
+
+/* `error` may be NULL. The arguments may point into the message itself. */
+void rfx_error_set(rfx_error *error, const char *format, ...) RFX_PRINTF(2);
+void rfx_error_append(rfx_error *error, const char *format, ...) RFX_PRINTF(2);
+
+/* `return RFX_FAILURE(error, RFX_ERR_INPUT, "...")`; a macro, so that analysers see the status. */
+#define RFX_FAILURE(error, status, ...) (rfx_error_set(error, __VA_ARGS__), (status))
+#define RFX_OUT_OF_MEMORY(error) RFX_FAILURE(error, RFX_ERR_MEMORY, "out of memory")
+
+/* Returns from the caller unless `call` gives RFX_OK. */
+#define RFX_TRY(call)                                                                              \
+    do {                                                                                           \
+        const rfx_status tried = (call);                                                           \
+        if (tried != RFX_OK) {                                                                     \
+            return tried;                                                                          \
+        }                                                                                          \
+    } while (0)
+
+/* The problem's own name for an unknown, or y[index], in name[RFX_NAME_SIZE]. Returns `name`. */
+const char *rfx_variable_name(const rfx_problem *problem, int index, char *name);
+
+#endif

@@ -1,0 +1,16 @@
+/* Vector instructions chosen at run time. */
+#ifndef RFX_BASE_SIMD_H
+#define RFX_BASE_SIMD_H
+
+/* Compiles a function for AVX-512, AVX2 and the baseline. Use it on static functions only: GCC
+ * exports the dispatcher of any other. Nothing is contracted to FMA, so all three round alike. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(RFX_NO_SIMD)
+#define RFX_CLONES __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define RFX_CLONES
+#endif
+
+/* For the helpers of a cloned function, which must be compiled into each clone. */
+#define RFX_INLINE static inline __attribute__((always_inline))
+
+#endif

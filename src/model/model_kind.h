@@ -1,0 +1,44 @@
+/* What a kind of model implements. Its own struct begins with an rfx_model. */
+#ifndef RFX_MODEL_MODEL_KIND_H
+#define RFX_MODEL_MODEL_KIND_H
+
+#include "reflux/model.h"
+
+/* A quantity that linearisation may vary: a scalar param, or a column's reflux, duty or feed. */
+typedef struct rfx_model_input {
+    const char *name;
+    const char *unit; /* NULL for none */
+    double value;
+    bool by_default; /* used when the user names no inputs */
+} rfx_model_input;
+
+/* Each is as the rfx_model_ function of the same name. Those marked optional may be NULL. */
+typedef struct rfx_model_ops {
+    void (*destroy)(rfx_model *model);
+    rfx_status (*start)(rfx_model *model, double t_end, double *y, rfx_error *error);
+    rfx_status (*steady)(rfx_model *model, const rfx_options *options, double *y, rfx_stats *stats,
+                         rfx_error *error);
+    rfx_status (*outputs)(rfx_model *model, double t, const double *y, double *values,
+                          rfx_error *error);
+    /* Optional: without it, a time is a plain number. */
+    rfx_status (*parse_time)(const rfx_model *model, const char *text, double *t, rfx_error *error);
+    /* Optional. */
+    rfx_status (*observe)(rfx_model *model, rfx_solver *solver, rfx_error *error);
+    void (*remember)(const rfx_model *model, double *memory);
+    rfx_status (*restore)(rfx_model *model, double t, const double *y, const double *memory,
+                          rfx_error *error);
+    /* Optional. */
+    const char *(*warning)(const rfx_model *model, int index);
+    /* False past the last input. Valid after `steady`. */
+    bool (*input)(const rfx_model *model, int index, rfx_model_input *input);
+    /* f and the outputs follow the new value, as do the params derived from it. */
+    rfx_status (*set_input)(rfx_model *model, int index, double value, rfx_error *error);
+} rfx_model_ops;
+
+struct rfx_model {
+    const rfx_model_ops *ops;
+    rfx_model_info info;
+    rfx_problem problem;
+};
+
+#endif

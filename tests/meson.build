@@ -1,0 +1,17 @@
+test_dep = declare_dependency(
+  dependencies: [internal_dep, dependency('cmocka')],
+  include_directories: include_directories('.'),
+  compile_args: '-DRFX_SOURCE_DIR="@0@"'.format(meson.project_source_root()),
+)
+
+# Each folder adds its cmocka programs: {'name': files(...)}.
+unit_tests = {}
+foreach part : [
+  'base', 'linalg', 'methods', 'solver', 'analysis', 'model', 'language',
+  'thermo', 'column', 'steady', 'reader', 'cli', 'system',
+]
+  subdir(part)
+endforeach
+foreach name, sources : unit_tests
+  test(name, executable('test_' + name, sources, dependencies: test_dep), timeout: 300)
+endforeach
