@@ -1,1 +1,1 @@
-library_sources += files('error.c', 'nearest.c', 'status.c')
+library_sources += files('error.c', 'nearest.c', 'number.c', 'status.c', 'text.c')

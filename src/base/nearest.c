@@ -1,13 +1,10 @@
 #include "base/nearest.h"
 
+#include "base/text.h"
+
 #include <string.h>
 
 enum { LONGEST = 64 };
-
-static int lower(char letter)
-{
-    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
-}
 
 static int smaller(int a, int b)
 {
@@ -25,7 +22,8 @@ static int edit_distance(const char *a, int a_length, const char *b, int b_lengt
                 continue;
             }
             cost[i][j] = smaller(smaller(cost[i - 1][j], cost[i][j - 1]) + 1,
-                                 cost[i - 1][j - 1] + (lower(a[i - 1]) != lower(b[j - 1])));
+                                 cost[i - 1][j - 1] +
+                                     (rfx_text_lower(a[i - 1]) != rfx_text_lower(b[j - 1])));
             if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
                 cost[i][j] = smaller(cost[i][j], cost[i - 2][j - 2] + 1);
             }

@@ -4,6 +4,7 @@
 
 #include "reflux/status.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 
 enum { RFX_MAX_FILE_BYTES = 64 * 1024 * 1024 };
@@ -16,5 +17,19 @@ rfx_status rfx_text_decode(const char *name, const char *bytes, size_t length, c
 
 /* Reads and decodes a file of at most RFX_MAX_FILE_BYTES. */
 rfx_status rfx_text_read(const char *path, char **text, rfx_error *error);
+
+/* The bytes of that file as they are, for a parser that decodes them. The caller frees *bytes. */
+rfx_status rfx_text_read_bytes(const char *path, char **bytes, size_t *length, rfx_error *error);
+
+/* Cuts spaces and tabs from both ends, in place. Returns the new start. */
+char *rfx_text_trim(char *text);
+
+/* Equal but for the case of ASCII letters. */
+bool rfx_text_same(const char *a, const char *b);
+
+static inline char rfx_text_lower(char letter)
+{
+    return (char)(letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter);
+}
 
 #endif
