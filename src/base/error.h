@@ -14,7 +14,7 @@ void rfx_error_set(rfx_error *error, const char *format, ...) RFX_PRINTF(2);
 void rfx_error_append(rfx_error *error, const char *format, ...) RFX_PRINTF(2);
 
 /* `return RFX_FAILURE(error, RFX_ERR_INPUT, "...")`; a macro, so that analysers see the status. */
-#define RFX_FAILURE(error, status, ...) (rfx_error_set(error, __VA_ARGS__), (status))
+#define RFX_FAILURE(error, status, ...) (rfx_error_set(error, __VA_ARGS__), (rfx_status)(status))
 #define RFX_OUT_OF_MEMORY(error) RFX_FAILURE(error, RFX_ERR_MEMORY, "out of memory")
 
 /* Returns from the caller unless `call` gives RFX_OK. */
