@@ -3,6 +3,7 @@
 #define REFLUX_REFLUX_H
 
 #include "reflux/analysis.h"
+#include "reflux/column.h"
 #include "reflux/components.h"
 #include "reflux/model.h"
 #include "reflux/ode.h"
