@@ -48,10 +48,9 @@ typedef struct rfx_model_info {
     const char *select; /* the outputs the file asks for, as --select takes them; NULL for all */
     int output_count;
     int group_count;
-    const rfx_output_group *groups;
-    uint64_t
-        fingerprint;  /* of the equations and settings; the end time and comments do not count */
-    int memory_count; /* the values, beside y, that a run in progress consists of */
+    const rfx_output_group *groups; /* in the order of their outputs */
+    uint64_t fingerprint; /* of the equations and settings, the end time and comments aside */
+    int memory_count;     /* the values, beside y, that a run in progress consists of */
 } rfx_model_info;
 
 /* NULL is allowed. */
@@ -76,8 +75,9 @@ RFX_API rfx_status rfx_model_outputs(rfx_model *model, double t, const double *y
 /* Writes the output's name to name[RFX_NAME_SIZE], and returns its unit or NULL. */
 RFX_API const char *rfx_model_output_name(const rfx_model *model, int output, char *name);
 
-/* Resolves a list such as "D,T[1],u[3,4],x" to output indices; an array's name stands for all of
- * it, and NULL for every output. The caller passes *outputs to free(). */
+/* Resolves a list such as "D,T[1],u[3,4],x[1].propane" to output indices, each once, in the order
+ * given. An index may be a range, 2..5, or * for all. What is left unsaid is taken whole, as in x,
+ * x[1] and x.propane; NULL stands for every output. The caller passes *outputs to free(). */
 RFX_API rfx_status rfx_model_select(const rfx_model *model, const char *list, int **outputs,
                                     int *count, rfx_error *error);
 

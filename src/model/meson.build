@@ -1,1 +1,1 @@
-library_sources += files()
+library_sources += files('fingerprint.c', 'model.c', 'output_name.c', 'select.c')

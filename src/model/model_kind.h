@@ -33,6 +33,9 @@ typedef struct rfx_model_ops {
     bool (*input)(const rfx_model *model, int index, rfx_model_input *input);
     /* f and the outputs follow the new value, as do the params derived from it. */
     rfx_status (*set_input)(rfx_model *model, int index, double value, rfx_error *error);
+    /* Optional: the outputs to linearise when the user names none, as --select takes them; without
+     * it, all. Valid after `steady`. */
+    const char *(*key_outputs)(rfx_model *model);
 } rfx_model_ops;
 
 struct rfx_model {

@@ -1,0 +1,274 @@
+/* From a list of names to output indices.
+ *
+ *     item  = name ["[" range {"," range} "]"] ["." label] ["(" unit ")"]
+ *     range = integer [".." integer] | "*"
+ *
+ * Whatever an item leaves unsaid is taken whole. */
+#include "base/error.h"
+#include "base/nearest.h"
+#include "model/model_kind.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct selection {
+    const rfx_model_info *info;
+    const char *at; /* the unread part of the list */
+    int latest_group;
+    bool *taken;
+    int *outputs;
+    int count;
+    rfx_error *error;
+} selection;
+
+/* A box of one group's elements, as offsets from its lower bounds, both ends included. */
+typedef struct box {
+    const rfx_output_group *group;
+    int from[RFX_MAX_RANK];
+    int to[RFX_MAX_RANK];
+} box;
+
+static const char *skip_spaces(const char *text)
+{
+    return text + strspn(text, " \t\r\n");
+}
+
+static bool accept(selection *list, const char *token)
+{
+    list->at = skip_spaces(list->at);
+    const bool found = strncmp(list->at, token, strlen(token)) == 0;
+    list->at += found ? strlen(token) : 0;
+    return found;
+}
+
+static int lower_case(char letter)
+{
+    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+}
+
+/* Lists tend to follow the model's order, so the search resumes at the latest group found. */
+static const rfx_output_group *find_group(selection *list, const char *name, size_t length)
+{
+    for (int k = 0; k < list->info->group_count; k++) {
+        const int index = (list->latest_group + k) % list->info->group_count;
+        const rfx_output_group *group = &list->info->groups[index];
+        if (strncmp(group->name, name, length) == 0 && group->name[length] == '\0') {
+            list->latest_group = index;
+            return group;
+        }
+    }
+    return NULL;
+}
+
+/* Names the nearest of the group's labels or, without a group, of the groups; else lists some. */
+static rfx_status unknown_name(const selection *list, const rfx_output_group *group, size_t length)
+{
+    enum { LISTED = 12 };
+    char wanted[RFX_NAME_SIZE];
+    rfx_format(wanted, sizeof wanted, "%.*s", (int)length, list->at);
+    const int count = group ? group->extent[group->rank - 1] : list->info->group_count;
+    rfx_nearest nearest = {.wanted = wanted};
+    rfx_error known = {""};
+    for (int k = 0; k < count; k++) {
+        const char *name = group ? group->labels[k] : list->info->groups[k].name;
+        rfx_nearest_offer(&nearest, name);
+        if (k <= LISTED) {
+            rfx_error_append(&known, "%s%s", k > 0 ? ", " : "", k < LISTED ? name : "...");
+        }
+    }
+    rfx_error_set(list->error, "%s has no %s '%s'; ", group ? group->name : "the model",
+                  group ? "part" : "output", wanted);
+    if (nearest.best) {
+        rfx_error_append(list->error, "did you mean '%s'?", nearest.best);
+    } else {
+        rfx_error_append(list->error, "it has %s", known.message);
+    }
+    return RFX_ERR_INPUT;
+}
+
+static rfx_status expected(const selection *list, const char *what)
+{
+    if (*list->at == '\0') {
+        return RFX_FAILURE(list->error, RFX_ERR_INPUT, "the list of outputs ends without %s", what);
+    }
+    return RFX_FAILURE(list->error, RFX_ERR_INPUT, "expected %s at '%.40s' in the list of outputs",
+                       what, list->at);
+}
+
+static rfx_status read_offset(selection *list, const rfx_output_group *group, int axis, int *offset)
+{
+    list->at = skip_spaces(list->at);
+    char *end = NULL;
+    const long long index = strtoll(list->at, &end, 10);
+    if (end == list->at) {
+        return expected(list, "a whole number");
+    }
+    const long long last = (long long)group->lower[axis] + group->extent[axis] - 1;
+    if (index < group->lower[axis] || index > last) {
+        return RFX_FAILURE(list->error, RFX_ERR_INPUT, "index %.*s of %s is outside %d..%lld",
+                           (int)(end - list->at), list->at, group->name, group->lower[axis], last);
+    }
+    *offset = (int)(index - group->lower[axis]);
+    list->at = end;
+    return RFX_OK;
+}
+
+static rfx_status read_range(selection *list, box *item, int axis)
+{
+    if (accept(list, "*")) {
+        return RFX_OK;
+    }
+    RFX_TRY(read_offset(list, item->group, axis, &item->from[axis]));
+    item->to[axis] = item->from[axis];
+    if (accept(list, "..")) {
+        RFX_TRY(read_offset(list, item->group, axis, &item->to[axis]));
+    }
+    if (item->to[axis] < item->from[axis]) {
+        return RFX_FAILURE(list->error, RFX_ERR_INPUT,
+                           "a range of %s runs backward; put the lower index first",
+                           item->group->name);
+    }
+    return RFX_OK;
+}
+
+static rfx_status read_indices(selection *list, box *item)
+{
+    const rfx_output_group *group = item->group;
+    const int numbered = group->labels ? group->rank - 1 : group->rank;
+    int axis = 0;
+    do {
+        if (axis == numbered) {
+            return numbered == 0
+                       ? RFX_FAILURE(list->error, RFX_ERR_INPUT, "%s takes no index", group->name)
+                       : RFX_FAILURE(list->error, RFX_ERR_INPUT, "%s takes only %d %s", group->name,
+                                     numbered, numbered == 1 ? "index" : "indices");
+        }
+        RFX_TRY(read_range(list, item, axis++));
+    } while (accept(list, ","));
+    return accept(list, "]") ? RFX_OK : expected(list, "']'");
+}
+
+/* How well `label` matches the start of `text`: longer is better, then exact case; 0 for not. */
+static size_t label_score(const char *label, const char *text)
+{
+    size_t length = 0;
+    for (; label[length]; length++) {
+        if (lower_case(label[length]) != lower_case(text[length])) {
+            return 0;
+        }
+    }
+    const char next = *skip_spaces(text + length);
+    const bool ends = next == '\0' || next == ',' || next == '(';
+    return ends ? 2 * length + (strncmp(label, text, length) == 0) : 0;
+}
+
+/* Labels are matched rather than cut out, as they may hold commas: x[1].1,3-butadiene. */
+static rfx_status read_label(selection *list, box *item)
+{
+    const rfx_output_group *group = item->group;
+    const int axis = group->rank - 1;
+    size_t best = 0;
+    for (int k = 0; k < group->extent[axis]; k++) {
+        const size_t score = label_score(group->labels[k], list->at);
+        if (score > best) {
+            best = score;
+            item->from[axis] = item->to[axis] = k;
+        }
+    }
+    list->at += best / 2;
+    return best > 0 ? RFX_OK : unknown_name(list, group, strcspn(list->at, ","));
+}
+
+static void take(selection *list, const box *item)
+{
+    const rfx_output_group *group = item->group;
+    const int rows = group->rank > 1 ? group->extent[1] : 1;
+    const int columns = group->rank > 2 ? group->extent[2] : 1;
+    for (int i = item->from[0]; i <= item->to[0]; i++) {
+        for (int j = item->from[1]; j <= item->to[1]; j++) {
+            for (int k = item->from[2]; k <= item->to[2]; k++) {
+                const int output = group->first + (i * rows + j) * columns + k;
+                if (!list->taken[output]) {
+                    list->taken[output] = true;
+                    list->outputs[list->count++] = output;
+                }
+            }
+        }
+    }
+}
+
+static rfx_status read_item(selection *list)
+{
+    list->at = skip_spaces(list->at);
+    const size_t length = strcspn(list->at, "[].,( \t\r\n");
+    if (length == 0) {
+        return expected(list, "a name");
+    }
+    box item = {.group = find_group(list, list->at, length)};
+    const bool is_time = length == 1 && *list->at == 't'; /* every row has it anyway */
+    if (!item.group && !is_time) {
+        return unknown_name(list, NULL, length);
+    }
+    list->at += length;
+    if (!item.group) {
+        return RFX_OK;
+    }
+    for (int axis = 0; axis < item.group->rank; axis++) {
+        item.to[axis] = item.group->extent[axis] - 1;
+    }
+    if (accept(list, "[")) {
+        RFX_TRY(read_indices(list, &item));
+    }
+    if (item.group->labels && accept(list, ".")) {
+        RFX_TRY(read_label(list, &item));
+    }
+    if (item.group->unit && accept(list, "(") &&
+        !(accept(list, item.group->unit) && accept(list, ")"))) {
+        return RFX_FAILURE(list->error, RFX_ERR_INPUT, "%s is given in %s only", item.group->name,
+                           item.group->unit);
+    }
+    take(list, &item);
+    return RFX_OK;
+}
+
+static rfx_status read_list(selection *list)
+{
+    do {
+        RFX_TRY(read_item(list));
+    } while (accept(list, ",") && *skip_spaces(list->at) != '\0');
+    if (*skip_spaces(list->at) != '\0') {
+        return expected(list, "a comma");
+    }
+    return list->count > 0 ? RFX_OK
+                           : RFX_FAILURE(list->error, RFX_ERR_INPUT, "the list selects no output");
+}
+
+rfx_status rfx_model_select(const rfx_model *model, const char *list, int **outputs, int *count,
+                            rfx_error *error)
+{
+    if (!model || !outputs || !count) {
+        return RFX_FAILURE(error, RFX_ERR_INPUT, "`model`, `outputs` or `count` is NULL");
+    }
+    const size_t room = (size_t)model->info.output_count + 1;
+    selection chosen = {.info = &model->info,
+                        .at = list,
+                        .taken = calloc(room, sizeof(bool)),
+                        .outputs = malloc(room * sizeof(int)),
+                        .error = error};
+    rfx_status status = chosen.taken && chosen.outputs ? RFX_OK : RFX_OUT_OF_MEMORY(error);
+    if (status == RFX_OK && list) {
+        status = read_list(&chosen);
+    } else if (status == RFX_OK) {
+        for (; chosen.count < model->info.output_count; chosen.count++) {
+            chosen.outputs[chosen.count] = chosen.count;
+        }
+    }
+    free(chosen.taken);
+    if (status != RFX_OK) {
+        free(chosen.outputs);
+        chosen = (selection){0};
+    }
+    *outputs = chosen.outputs;
+    *count = chosen.count;
+    return status;
+}
