@@ -24,16 +24,33 @@ if not get_option('simd')
   add_project_arguments('-DRFX_NO_SIMD', language: 'c')
 endif
 
-# Debian 12 has no pkg-config files for SuiteSparse.
-library_deps = [cc.find_library('m'), dependency('lapack'), dependency('yaml-0.1')]
-foreach name : ['klu', 'btf', 'amd', 'colamd', 'suitesparseconfig']
-  library_deps += cc.find_library(name)
-endforeach
+# SuiteSparse 5 has no pkg-config files, and its headers lie in or out of suitesparse/.
+suitesparse_args = []
+if not cc.has_header('klu.h')
+  foreach prefix : [get_option('prefix'), '/usr/local', '/usr']
+    args = ['-isystem', prefix / 'include' / 'suitesparse']
+    if cc.has_header('klu.h', args: args)
+      suitesparse_args = args
+      break
+    endif
+  endforeach
+  assert(suitesparse_args != [], 'klu.h is missing: install SuiteSparse, or set CFLAGS=-I<folder>')
+endif
+library_deps = [
+  cc.find_library('m'),
+  dependency('lapack'),
+  dependency('yaml-0.1'),
+  dependency('openmp', required: get_option('openmp')),
+  declare_dependency(compile_args: suitesparse_args),
+]
 umfpack = cc.find_library('umfpack', required: get_option('umfpack'))
 if umfpack.found()
   add_project_arguments('-DRFX_HAVE_UMFPACK', language: 'c')
+  library_deps += umfpack
 endif
-library_deps += [umfpack, dependency('openmp', required: get_option('openmp'))]
+foreach name : ['klu', 'btf', 'amd', 'colamd', 'suitesparseconfig']
+  library_deps += cc.find_library(name)
+endforeach
 
 public_includes = include_directories('include')
 private_includes = include_directories('include', 'src', 'models')
@@ -46,22 +63,51 @@ foreach part : ['thermo', 'column', 'reader']
   subdir('models' / part)
 endforeach
 
-libreflux = static_library(
+libreflux = both_libraries(
   'reflux',
   library_sources,
   include_directories: private_includes,
   dependencies: library_deps,
   gnu_symbol_visibility: 'hidden',
+  version: meson.project_version(),
+  soversion: 0,
+  install: true,
 )
+
+# For other projects: dependency('reflux'), through pkg-config or as a subproject.
+reflux_dep = declare_dependency(
+  link_with: get_option('default_library') == 'static' ? libreflux.get_static_lib() : libreflux,
+  include_directories: public_includes,
+  dependencies: cc.find_library('m'),
+)
+meson.override_dependency('reflux', reflux_dep)
+import('pkgconfig').generate(
+  libreflux,
+  description: 'Sparse ODE and DAE solver for process simulation',
+  libraries: '-lm',
+)
+
+# For the command, tests and benchmarks, which also use what the shared library hides.
 internal_dep = declare_dependency(
-  link_with: libreflux,
+  link_with: libreflux.get_static_lib(),
   include_directories: private_includes,
   dependencies: library_deps,
 )
 
 subdir('src/cli')
 if cli_sources.length() > 0
-  reflux = executable('reflux', cli_sources, dependencies: [internal_dep, cli_deps])
+  reflux = executable('reflux', cli_sources, dependencies: [internal_dep, cli_deps], install: true)
+  meson.override_find_program('reflux', reflux)
 endif
-subdir('tests')
-subdir('bench')
+
+install_subdir('include/reflux', install_dir: get_option('includedir'))
+install_subdir('models/examples', install_dir: get_option('datadir') / 'reflux')
+install_data('LICENSE', install_dir: get_option('datadir') / 'doc' / 'reflux')
+
+if not meson.is_subproject()
+  cmocka = dependency('cmocka', required: get_option('tests'))
+  if cmocka.found()
+    subdir('tests')
+  endif
+  subdir('bench')
+endif

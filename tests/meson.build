@@ -1,5 +1,5 @@
 test_dep = declare_dependency(
-  dependencies: [internal_dep, dependency('cmocka')],
+  dependencies: [internal_dep, cmocka],
   include_directories: include_directories('.'),
   compile_args: '-DRFX_SOURCE_DIR="@0@"'.format(meson.project_source_root()),
 )
