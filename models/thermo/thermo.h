@@ -22,7 +22,7 @@ typedef struct rfx_warning_sink {
 typedef struct rfx_thermo_spec {
     rfx_thermo_model model;
     int component_count;
-    const rfx_component *components; /* one with nothing but a name is taken from the table */
+    const rfx_component *components; /* gaps are filled from the table, if the name is there */
     const double *volatility;        /* [component_count], for constant volatility */
     int binary_count;
     const rfx_binary *binaries;
@@ -105,5 +105,9 @@ typedef struct rfx_flash {
  * are left alone. Only constant volatility takes a vapour fraction outside 0..1. */
 rfx_status rfx_thermo_flash(rfx_stages *scratch, double pressure, const double *z, rfx_flash *flash,
                             rfx_error *error);
+
+/* Appends to the message why z[components] does not boil at this pressure. */
+void rfx_thermo_explain_no_boiling(const rfx_thermo *thermo, double pressure, const double *z,
+                                   rfx_error *error);
 
 #endif

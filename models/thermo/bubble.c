@@ -1,0 +1,193 @@
+/* The bubble point by Newton's method on 1/T and ln K together, and its slopes.
+ *
+ * With r = ln phi_liquid - ln phi_vapour - ln K, S = sum K x, and the vapour's hessian H:
+ *     (I + H diag(y)) d ln K = r + (ln K)' d ln T,    y . d ln K = -ln S.
+ * Gibbs and Duhem give y H = 0, so d ln T follows before any linear solve. */
+#include "thermo/point.h"
+
+/* Sets k and y, and returns S. */
+RFX_INLINE lanes form_vapour(rfx_point *point)
+{
+    const int n = point->count;
+    for (int i = 0; i < n; i++) {
+        point->k[i] = lanes_exp(point->ln_k[i]);
+    }
+    const lanes sum = lanes_dot(n, point->k, point->liquid.z);
+    const lanes scale = 1 / sum;
+    for (int i = 0; i < n; i++) {
+        point->k[i] *= scale;
+        point->vapour.z[i] = point->k[i] * point->liquid.z[i];
+    }
+    return sum;
+}
+
+RFX_INLINE lanes ln_k_prime(const rfx_point *point, int i)
+{
+    return point->liquid.ln_phi_prime[i] - point->vapour.ln_phi_prime[i];
+}
+
+RFX_INLINE lanes rise(const rfx_point *point)
+{
+    lanes sum = {0};
+    for (int i = 0; i < point->count; i++) {
+        sum += point->vapour.z[i] * ln_k_prime(point, i);
+    }
+    return sum;
+}
+
+/* Solves (I + H diag(y)) X = B in place for `width` columns, and spoils H. A stable vapour makes
+ * the matrix similar, by a diagonal scaling, to a positive definite one: no pivoting is needed. */
+RFX_INLINE void solve_vapour(rfx_point *point, lanes *b, int width)
+{
+    if (point->thermo->model != RFX_THERMO_PENG_ROBINSON) {
+        return;
+    }
+    const int n = point->count;
+    lanes *const a = point->vapour.hessian;
+    for (int i = 0; i < n; i++) {
+        for (int k = 0; k < n; k++) {
+            a[i * n + k] *= point->vapour.z[k];
+        }
+        a[i * n + i] += 1;
+    }
+    for (int pivot = 0; pivot < n; pivot++) {
+        a[pivot * n + pivot] = 1 / a[pivot * n + pivot];
+        for (int i = pivot + 1; i < n; i++) {
+            const lanes factor = a[i * n + pivot] * a[pivot * n + pivot];
+            for (int k = pivot + 1; k < n; k++) {
+                a[i * n + k] -= factor * a[pivot * n + k];
+            }
+            for (int k = 0; k < width; k++) {
+                b[i * width + k] -= factor * b[pivot * width + k];
+            }
+        }
+    }
+    for (int i = n - 1; i >= 0; i--) {
+        for (int k = 0; k < width; k++) {
+            lanes sum = b[i * width + k];
+            for (int j = i + 1; j < n; j++) {
+                sum -= a[i * n + j] * b[j * width + k];
+            }
+            b[i * width + k] = sum * a[i * n + i];
+        }
+    }
+}
+
+RFX_CLONES static void guess(rfx_point *point)
+{
+    /* ln S is convex in 1/T, so Newton's method closes in from the hot side. */
+    lanes over_t = lanes_of(1 / 1500.);
+    for (int iteration = 0; iteration < 30; iteration++) {
+        point->t = 1 / over_t;
+        rfx_point_guess_k(point);
+        const lanes ln_sum = lanes_log(form_vapour(point));
+        if (lanes_below(ln_sum, 1e-3)) {
+            break;
+        }
+        lanes slope = {0};
+        for (int i = 0; i < point->count; i++) {
+            slope += point->vapour.z[i] * point->thermo->pure[i].guess_b;
+        }
+        over_t = lanes_max(over_t + ln_sum / slope, lanes_of(1 / 3000.));
+    }
+}
+
+/* Takes one step, and returns its size. */
+RFX_CLONES static void newton_step(rfx_point *point, lanes *size)
+{
+    const int n = point->count;
+    lanes *const step = point->step;
+    const lanes sum = form_vapour(point);
+    rfx_phase_evaluate(point, &point->liquid, RFX_FUGACITY);
+    rfx_phase_evaluate(point, &point->vapour, RFX_FUGACITY | RFX_HESSIAN);
+    for (int i = 0; i < n; i++) {
+        step[i] = point->liquid.ln_phi[i] - point->vapour.ln_phi[i] - point->ln_k[i];
+    }
+    const lanes excess = lanes_log(sum) + lanes_dot(n, point->vapour.z, step);
+    const lanes warming = lanes_clamp(-excess / lanes_abs(rise(point)), 0.1);
+    for (int i = 0; i < n; i++) {
+        step[i] += ln_k_prime(point, i) * warming;
+    }
+    solve_vapour(point, step, 1);
+    point->t /= 1 - warming;
+    *size = lanes_abs(warming) + lanes_abs(excess);
+    for (int i = 0; i < n; i++) {
+        point->ln_k[i] += step[i];
+        *size += lanes_abs(step[i]) * (1. / n);
+    }
+}
+
+/* Along the bubble curve, ln T by k is -(k_k - 1 + y . liquid's hessian)/rise. */
+RFX_CLONES static void properties(rfx_point *point)
+{
+    const int n = point->count;
+    rfx_phase *liquid = &point->liquid;
+    (void)form_vapour(point);
+    rfx_phase_evaluate(point, liquid, RFX_HESSIAN | RFX_ENTHALPY);
+    rfx_phase_evaluate(point, &point->vapour, RFX_ENTHALPY);
+    point->rise = rise(point);
+    const lanes scale = point->t / point->rise;
+    for (int k = 0; k < n; k++) {
+        point->dt[k] =
+            scale * (1 - point->k[k] - lanes_dot(n, point->vapour.z, liquid->hessian + k * n));
+        point->g[k] = liquid->partial[k] + liquid->cp * point->dt[k];
+    }
+}
+
+RFX_CLONES static void k_slopes(rfx_point *point)
+{
+    const int n = point->count;
+    lanes *const slopes = point->liquid.hessian;
+    const lanes over_t = 1 / point->t;
+    rfx_phase_evaluate(point, &point->vapour, RFX_HESSIAN);
+    for (int i = 0; i < n; i++) {
+        for (int k = 0; k < n; k++) {
+            slopes[i * n + k] += ln_k_prime(point, i) * over_t * point->dt[k] -
+                                 point->vapour.hessian[i * n + k] * point->k[k];
+        }
+    }
+    solve_vapour(point, slopes, n);
+}
+
+void rfx_bubble_guess(rfx_point *point)
+{
+    guess(point);
+}
+
+void rfx_bubble_properties(rfx_point *point)
+{
+    properties(point);
+}
+
+void rfx_bubble_k_slopes(rfx_point *point)
+{
+    k_slopes(point);
+}
+
+unsigned rfx_bubble_converge(rfx_point *point)
+{
+    /* Convergence is quadratic, so a step this small leaves only round-off. */
+    const double last_step = 5e-8;
+    lanes size;
+    int iteration = 0;
+    do {
+        newton_step(point, &size);
+    } while (!lanes_below(size, last_step) && ++iteration < 25);
+    properties(point);
+    unsigned failed = 0;
+    for (int lane = 0; lane < LANES; lane++) {
+        const bool found = size[lane] < last_step && point->rise[lane] > 0 &&
+                           rfx_point_has_two_phases(point, lane);
+        failed |= found ? 0 : 1U << lane;
+    }
+    return failed;
+}
+
+bool rfx_bubble_solve(rfx_point *point, bool afresh, const void *context)
+{
+    (void)context;
+    if (afresh) {
+        guess(point);
+    }
+    return rfx_bubble_converge(point) == 0;
+}

@@ -1,0 +1,308 @@
+/* A batch of stages: its memory, and its passage through the kernels eight stages at a time. */
+#include "base/error.h"
+#include "thermo/point.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Hands out arrays in turn; with no base, it only counts. */
+typedef struct arena {
+    lanes *base;
+    size_t used;
+} arena;
+
+static lanes *take(arena *memory, size_t count)
+{
+    memory->used += count;
+    return memory->base ? memory->base + (memory->used - count) : NULL;
+}
+
+static void lay_out_point(rfx_point *point, const rfx_thermo *thermo, arena *memory)
+{
+    const size_t n = (size_t)thermo->count;
+    rfx_phase *const phases[] = {&point->liquid, &point->vapour};
+    for (int i = 0; i < 2; i++) {
+        phases[i]->z = take(memory, n);
+        phases[i]->ln_phi = take(memory, n);
+        phases[i]->ln_phi_prime = take(memory, n);
+        phases[i]->partial = take(memory, n);
+        phases[i]->hessian = take(memory, n * n);
+    }
+    point->liquid.is_liquid = true;
+    point->ln_k = take(memory, n);
+    point->k = take(memory, n);
+    point->dt = take(memory, n);
+    point->g = take(memory, n);
+    point->step = take(memory, n);
+    point->scratch = take(memory, 6 * n + 2 * n * n);
+    point->thermo = thermo;
+    point->count = thermo->count;
+}
+
+static void lay_out(rfx_stages *s, const rfx_thermo *thermo, arena *memory)
+{
+    const size_t n = (size_t)thermo->count;
+    const size_t blocks = s->stride / LANES;
+    double **const scalars[] = {&s->pressure, &s->t, &s->h_liquid, &s->h_vapour};
+    double **const vectors[] = {&s->x, &s->k, &s->y, &s->g, &s->dt, &s->work->ln_k};
+    for (size_t i = 0; i < sizeof scalars / sizeof *scalars; i++) {
+        *scalars[i] = (double *)take(memory, blocks);
+    }
+    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++) {
+        *vectors[i] = (double *)take(memory, n * blocks);
+    }
+    s->dk = (double *)take(memory, n * n * blocks);
+    s->dg = (double *)take(memory, n * n * blocks);
+    lay_out_point(&s->work->block, thermo, memory);
+    lay_out_point(&s->work->spare, thermo, memory);
+}
+
+rfx_status rfx_stages_create(const rfx_thermo *thermo, int count, rfx_stages **stages,
+                             rfx_error *error)
+{
+    rfx_stages *s = calloc(1, sizeof *s);
+    arena memory = {0};
+    *stages = NULL;
+    if (s) {
+        s->count = count;
+        s->stride = ((size_t)count + LANES - 1) / LANES * LANES;
+        s->work = calloc(1, sizeof *s->work);
+    }
+    if (s && s->work) {
+        lay_out(s, thermo, &memory);
+        s->work->memory = calloc(memory.used + 1, sizeof(lanes));
+    }
+    if (!s || !s->work || !s->work->memory) {
+        rfx_stages_free(s);
+        return RFX_OUT_OF_MEMORY(error);
+    }
+    char *const start = s->work->memory;
+    memory = (arena){(lanes *)(start + -(uintptr_t)start % sizeof(lanes)), 0};
+    lay_out(s, thermo, &memory);
+    for (int j = 0; thermo->model == RFX_THERMO_CONSTANT_VOLATILITY && j < count; j++) {
+        s->h_vapour[j] = 1;
+    }
+    *stages = s;
+    return RFX_OK;
+}
+
+void rfx_stages_free(rfx_stages *stages)
+{
+    if (stages && stages->work) {
+        free(stages->work->memory);
+        free(stages->work);
+    }
+    free(stages);
+}
+
+void rfx_stages_forget(rfx_stages *stages)
+{
+    memset(stages->t, 0, stages->stride * sizeof *stages->t);
+}
+
+RFX_INLINE void gather(const rfx_stages *s, int first, const double *from, int rows, lanes *to)
+{
+    for (int i = 0; i < rows; i++) {
+        to[i] = lanes_load(from + (size_t)i * s->stride + first, s->count - first);
+    }
+}
+
+RFX_INLINE void scatter(const rfx_stages *s, int first, const lanes *from, int rows, double *to)
+{
+    for (int i = 0; to && i < rows; i++) {
+        lanes_store(to + (size_t)i * s->stride + first, from[i]);
+    }
+}
+
+RFX_INLINE rfx_point *load_block(const rfx_stages *s, int first)
+{
+    rfx_point *block = &s->work->block;
+    gather(s, first, s->t, 1, &block->t);
+    gather(s, first, s->pressure, 1, &block->p);
+    gather(s, first, s->x, block->count, block->liquid.z);
+    gather(s, first, s->work->ln_k, block->count, block->ln_k);
+    block->liquid.root = block->vapour.root = lanes_of(0);
+    return block;
+}
+
+static bool has_constant_volatility(const rfx_stages *s)
+{
+    return s->work->block.thermo->model == RFX_THERMO_CONSTANT_VOLATILITY;
+}
+
+RFX_CLONES static int volatility_bubble(rfx_stages *s)
+{
+    const rfx_thermo *thermo = s->work->block.thermo;
+    lanes *const x = s->work->block.liquid.z;
+    for (int first = 0; first < s->count; first += LANES) {
+        gather(s, first, s->x, thermo->count, x);
+        lanes mean = {0};
+        for (int i = 0; i < thermo->count; i++) {
+            mean += thermo->pure[i].volatility * x[i];
+        }
+        const lanes scale = 1 / mean;
+        const lanes positive = lanes_by_sign(mean, lanes_of(NAN), scale);
+        for (int lane = 0; !lanes_below(positive, INFINITY); lane++) {
+            if (!isfinite(positive[lane])) {
+                return first + lane;
+            }
+        }
+        for (int i = 0; i < thermo->count; i++) {
+            const lanes k = thermo->pure[i].volatility * scale;
+            lanes_store(s->k + (size_t)i * s->stride + first, k);
+            lanes_store(s->y + (size_t)i * s->stride + first, k * x[i]);
+        }
+    }
+    return -1;
+}
+
+static void volatility_slopes(rfx_stages *s)
+{
+    const size_t n = (size_t)s->work->block.count;
+    for (size_t i = 0; i < n; i++) {
+        for (size_t at = 0; at < n * s->stride; at++) {
+            s->dk[i * n * s->stride + at] = 1 - s->k[at];
+        }
+    }
+}
+
+/* Solves one lane of the block on its own, from nothing. */
+static bool rescue(struct rfx_stage_work *work, int lane)
+{
+    rfx_point *block = &work->block;
+    rfx_point *spare = &work->spare;
+    spare->p = lanes_of(block->p[lane]);
+    for (int i = 0; i < block->count; i++) {
+        spare->liquid.z[i] = lanes_of(block->liquid.z[i][lane]);
+    }
+    if (!rfx_point_solve_cold(spare, rfx_bubble_solve, NULL)) {
+        return false;
+    }
+    block->t[lane] = spare->t[0];
+    block->liquid.root[lane] = block->vapour.root[lane] = 0;
+    for (int i = 0; i < block->count; i++) {
+        block->ln_k[i][lane] = spare->ln_k[i][0];
+    }
+    return true;
+}
+
+/* Returns -1, or the first lane that has no bubble point. */
+static int solve_block(struct rfx_stage_work *work)
+{
+    if (work->block.t[0] == 0) {
+        rfx_bubble_guess(&work->block);
+    }
+    unsigned failed = rfx_bubble_converge(&work->block);
+    if (failed) {
+        for (int lane = 0; lane < LANES; lane++) {
+            if ((failed >> lane & 1U) && !rescue(work, lane)) {
+                return lane;
+            }
+        }
+        failed = rfx_bubble_converge(&work->block);
+    }
+    return failed ? __builtin_ctz(failed) : -1;
+}
+
+RFX_CLONES static int bubble(rfx_stages *s)
+{
+    for (int first = 0; first < s->count; first += LANES) {
+        const rfx_point *block = load_block(s, first);
+        const int failed = solve_block(s->work);
+        if (failed >= 0) {
+            return first + failed;
+        }
+        scatter(s, first, &block->t, 1, s->t);
+        scatter(s, first, &block->liquid.h, 1, s->h_liquid);
+        scatter(s, first, &block->vapour.h, 1, s->h_vapour);
+        scatter(s, first, block->ln_k, block->count, s->work->ln_k);
+        scatter(s, first, block->k, block->count, s->k);
+        scatter(s, first, block->vapour.z, block->count, s->y);
+        scatter(s, first, block->g, block->count, s->g);
+        scatter(s, first, block->dt, block->count, s->dt);
+    }
+    return -1;
+}
+
+int rfx_stages_bubble(rfx_stages *stages)
+{
+    return has_constant_volatility(stages) ? volatility_bubble(stages) : bubble(stages);
+}
+
+/* g by k, as a difference along the tangent to the bubble curve, which needs no iteration. */
+RFX_INLINE void difference_g(rfx_stages *s, int first, int k)
+{
+    const rfx_point *block = &s->work->block;
+    rfx_point *moved = &s->work->spare;
+    const int n = block->count;
+    /* A light trace moves the bubble point in proportion to its k. */
+    const lanes added = 1e-7 / (1 + block->k[k]);
+    const lanes dilution = 1 / (1 + added);
+    moved->p = block->p;
+    moved->t = block->t + added * block->dt[k];
+    moved->liquid.root = block->liquid.root;
+    moved->vapour.root = block->vapour.root;
+    for (int i = 0; i < n; i++) {
+        moved->liquid.z[i] = block->liquid.z[i] * dilution;
+        moved->ln_k[i] = block->ln_k[i] + added * block->liquid.hessian[i * n + k];
+    }
+    moved->liquid.z[k] += added * dilution;
+    rfx_bubble_properties(moved);
+    const lanes scale = 1 / added;
+    for (int i = 0; i < n; i++) {
+        lanes_store(s->dg + (size_t)(i * n + k) * s->stride + first,
+                    (moved->g[i] - block->g[i]) * scale);
+    }
+}
+
+RFX_CLONES static void slopes(rfx_stages *s, bool with_dg)
+{
+    for (int first = 0; first < s->count; first += LANES) {
+        rfx_point *block = load_block(s, first);
+        rfx_bubble_properties(block);
+        rfx_bubble_k_slopes(block);
+        scatter(s, first, block->liquid.hessian, block->count * block->count, s->dk);
+        for (int k = 0; with_dg && k < block->count; k++) {
+            difference_g(s, first, k);
+        }
+    }
+}
+
+void rfx_stages_slopes(rfx_stages *stages, bool with_dg)
+{
+    if (has_constant_volatility(stages)) {
+        volatility_slopes(stages);
+    } else {
+        slopes(stages, with_dg);
+    }
+}
+
+RFX_CLONES static void vapour(rfx_stages *s, const double *y, double *h, double *partial,
+                              double *heat_capacity)
+{
+    rfx_point *block = &s->work->block;
+    rfx_phase *phase = &block->vapour;
+    for (int first = 0; first < s->count; first += LANES) {
+        if (has_constant_volatility(s)) {
+            phase->h = lanes_of(1);
+            for (int i = 0; i < block->count; i++) {
+                phase->partial[i] = phase->h;
+            }
+        } else {
+            gather(s, first, s->t, 1, &block->t);
+            gather(s, first, s->pressure, 1, &block->p);
+            gather(s, first, y, block->count, phase->z);
+            phase->root = lanes_of(0);
+            rfx_phase_evaluate(block, phase, RFX_ENTHALPY);
+        }
+        scatter(s, first, &phase->h, 1, h);
+        scatter(s, first, phase->partial, block->count, partial);
+        scatter(s, first, &phase->cp, 1, heat_capacity);
+    }
+}
+
+void rfx_stages_vapour(rfx_stages *stages, const double *y, double *h, double *partial,
+                       double *heat_capacity)
+{
+    vapour(stages, y, h, partial, heat_capacity);
+}
