@@ -14,6 +14,7 @@ add_project_arguments(
   '-Wconversion',
   '-Wshadow',
   '-Wmissing-prototypes',
+  '-Wno-psabi',
   '-ffp-contract=off',
   '-fno-math-errno',
   '-fno-trapping-math',

@@ -34,7 +34,7 @@ RFX_INLINE void add_nrtl_column(rfx_point *point, int j, lanes over_t, lanes *sh
 {
     const int n = point->count;
     const rfx_pair *pairs = point->thermo->pairs + j;
-    rfx_phase *liquid = &point->liquid;
+    rfx_fluid *liquid = &point->liquid;
     const lanes *x = liquid->z;
     lanes *const tau = point->scratch;
     lanes *const tau_prime = tau + n;
@@ -116,7 +116,7 @@ RFX_INLINE lanes heat_of_vaporisation(const rfx_component *component, lanes t, l
 
 RFX_CLONES static void evaluate(rfx_point *point, unsigned wanted)
 {
-    rfx_phase *liquid = &point->liquid;
+    rfx_fluid *liquid = &point->liquid;
     vapour_pressures(point);
     if (point->thermo->model == RFX_THERMO_NRTL) {
         add_nrtl(point, wanted & RFX_HESSIAN);

@@ -98,8 +98,8 @@ RFX_CLONES static void newton_step(rfx_point *point, lanes *size)
     const int n = point->count;
     lanes *const step = point->step;
     const lanes sum = form_vapour(point);
-    rfx_phase_evaluate(point, &point->liquid, RFX_FUGACITY);
-    rfx_phase_evaluate(point, &point->vapour, RFX_FUGACITY | RFX_HESSIAN);
+    rfx_fluid_evaluate(point, &point->liquid, RFX_FUGACITY);
+    rfx_fluid_evaluate(point, &point->vapour, RFX_FUGACITY | RFX_HESSIAN);
     for (int i = 0; i < n; i++) {
         step[i] = point->liquid.ln_phi[i] - point->vapour.ln_phi[i] - point->ln_k[i];
     }
@@ -121,10 +121,10 @@ RFX_CLONES static void newton_step(rfx_point *point, lanes *size)
 RFX_CLONES static void properties(rfx_point *point)
 {
     const int n = point->count;
-    rfx_phase *liquid = &point->liquid;
+    rfx_fluid *liquid = &point->liquid;
     (void)form_vapour(point);
-    rfx_phase_evaluate(point, liquid, RFX_HESSIAN | RFX_ENTHALPY);
-    rfx_phase_evaluate(point, &point->vapour, RFX_ENTHALPY);
+    rfx_fluid_evaluate(point, liquid, RFX_HESSIAN | RFX_ENTHALPY);
+    rfx_fluid_evaluate(point, &point->vapour, RFX_ENTHALPY);
     point->rise = rise(point);
     const lanes scale = point->t / point->rise;
     for (int k = 0; k < n; k++) {
@@ -139,7 +139,7 @@ RFX_CLONES static void k_slopes(rfx_point *point)
     const int n = point->count;
     lanes *const slopes = point->liquid.hessian;
     const lanes over_t = 1 / point->t;
-    rfx_phase_evaluate(point, &point->vapour, RFX_HESSIAN);
+    rfx_fluid_evaluate(point, &point->vapour, RFX_HESSIAN);
     for (int i = 0; i < n; i++) {
         for (int k = 0; k < n; k++) {
             slopes[i * n + k] += ln_k_prime(point, i) * over_t * point->dt[k] -

@@ -1,6 +1,7 @@
 /* Finding a built-in component by any of its names. */
 #include "base/error.h"
 #include "base/nearest.h"
+#include "base/text.h"
 #include "reflux/components.h"
 
 #include <stdbool.h>
@@ -9,11 +10,6 @@
 static const char *skip_separators(const char *text)
 {
     return text + strspn(text, " \t-_");
-}
-
-static int lower_case(char c)
-{
-    return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
 }
 
 /* `known` ends at a semicolon or at its terminator. */
@@ -25,7 +21,7 @@ static bool same_name(const char *wanted, const char *known)
         if (*known == '\0' || *known == ';') {
             return *wanted == '\0';
         }
-        if (lower_case(*wanted) != lower_case(*known)) {
+        if (rfx_text_lower(*wanted) != rfx_text_lower(*known)) {
             return false;
         }
     }

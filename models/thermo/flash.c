@@ -39,8 +39,8 @@ static double split(rfx_point *point, const stream *feed)
 /* Replaces ln K by that of the present phases, and returns the largest change. */
 static double substitute(rfx_point *point)
 {
-    rfx_phase_evaluate(point, &point->liquid, RFX_FUGACITY);
-    rfx_phase_evaluate(point, &point->vapour, RFX_FUGACITY);
+    rfx_fluid_evaluate(point, &point->liquid, RFX_FUGACITY);
+    rfx_fluid_evaluate(point, &point->vapour, RFX_FUGACITY);
     double change = 0;
     point->rise = lanes_of(0);
     for (int i = 0; i < point->count; i++) {
@@ -166,12 +166,12 @@ static bool solve(rfx_point *point, stream *feed, double t)
     return rfx_point_solve_cold(point, rfx_bubble_solve, NULL);
 }
 
-static double enthalpy_share(rfx_point *point, rfx_phase *phase, double share)
+static double enthalpy_share(rfx_point *point, rfx_fluid *phase, double share)
 {
     if (share == 0) {
         return 0;
     }
-    rfx_phase_evaluate(point, phase, RFX_ENTHALPY);
+    rfx_fluid_evaluate(point, phase, RFX_ENTHALPY);
     return share * phase->h[0];
 }
 

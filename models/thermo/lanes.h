@@ -1,5 +1,6 @@
 /* Arithmetic on eight stages at once. Choices are made with bit masks, since GCC 12 compiles a
- * comparison of vectors in a cloned function to scalar code. */
+ * comparison of vectors in a cloned function to scalar code. Only functions that are always inlined
+ * may pass vectors by value, as the clones' calling conventions differ. */
 #ifndef RFX_THERMO_LANES_H
 #define RFX_THERMO_LANES_H
 
@@ -9,12 +10,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Vectors are passed by value only to functions that are always inlined. */
-#pragma GCC diagnostic ignored "-Wpsabi"
-
 enum { LANES = 8 };
 
-typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
+typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8)));
 typedef uint64_t lane_bits __attribute__((vector_size(LANES * sizeof(double)), aligned(8)));
 
 RFX_INLINE lanes lanes_of(double value)

@@ -38,6 +38,9 @@ struct rfx_thermo {
 
 rfx_status rfx_thermo_warn(rfx_warning_sink warnings, const char *text);
 
+/* Passes a status on, beginning the message on bad input with its key, as "binaries[2]: ". */
+rfx_status rfx_thermo_blame(rfx_status status, const char *list, int index, rfx_error *error);
+
 bool rfx_correlation_known(const rfx_correlation *correlation);
 
 /* The correlation as it stands, whatever its range. */

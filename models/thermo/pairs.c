@@ -110,10 +110,12 @@ rfx_status rfx_pairs_fill(rfx_thermo *thermo, const rfx_thermo_spec *spec,
                           rfx_warning_sink warnings, rfx_error *error)
 {
     if (spec->binary_count < 0 || (spec->binary_count > 0 && !spec->binaries)) {
-        return RFX_FAILURE(error, RFX_ERR_INPUT, "binary_count does not match the binaries given");
+        return RFX_FAILURE(error, RFX_ERR_INPUT,
+                           "binaries: binary_count does not match the binaries given");
     }
     for (int i = 0; i < spec->binary_count; i++) {
-        RFX_TRY(add_binary(thermo, &spec->binaries[i], warnings, error));
+        RFX_TRY(rfx_thermo_blame(add_binary(thermo, &spec->binaries[i], warnings, error),
+                                 "binaries", i, error));
     }
     return thermo->model == RFX_THERMO_NRTL ? complete_nrtl(thermo, warnings) : RFX_OK;
 }

@@ -60,7 +60,7 @@ RFX_INLINE mixing mix(const rfx_point *point, const lanes *z)
 
 /* The phase's own root if the cubic has it, else the only root. Every root lies in B..1 + B, and
  * Newton's method cannot leave the outer branch that it starts on. */
-RFX_INLINE lanes find_root(const rfx_phase *phase, lanes a, lanes b)
+RFX_INLINE lanes find_root(const rfx_fluid *phase, lanes a, lanes b)
 {
     const lanes c2 = b - 1;
     const lanes c1 = a - b * (3 * b + 2);
@@ -120,7 +120,7 @@ RFX_INLINE void fill_hessian(const rfx_point *point, const mixing *m, const volu
     }
 }
 
-RFX_CLONES static void evaluate(rfx_point *point, rfx_phase *phase, unsigned wanted)
+RFX_CLONES static void evaluate(rfx_point *point, rfx_fluid *phase, unsigned wanted)
 {
     const int n = point->count;
     const mixing m = mix(point, phase->z);
@@ -153,7 +153,7 @@ RFX_CLONES static void evaluate(rfx_point *point, rfx_phase *phase, unsigned wan
     }
 }
 
-void rfx_peng_robinson(rfx_point *point, rfx_phase *phase, unsigned wanted)
+void rfx_peng_robinson(rfx_point *point, rfx_fluid *phase, unsigned wanted)
 {
     evaluate(point, phase, wanted);
 }

@@ -9,7 +9,7 @@
     ((t) * ((c)[0] + (t) * ((c)[1] * 0.5 + (t) * ((c)[2] * (1. / 3) +                              \
                                                   (t) * ((c)[3] * 0.25 + (t) * ((c)[4] * 0.2))))))
 
-RFX_CLONES static void add_ideal_gas(const rfx_point *point, rfx_phase *phase, bool has_departure)
+RFX_CLONES static void add_ideal_gas(const rfx_point *point, rfx_fluid *phase, bool has_departure)
 {
     const lanes t = point->t;
     lanes cp = has_departure ? phase->cp : lanes_of(0);
@@ -23,7 +23,7 @@ RFX_CLONES static void add_ideal_gas(const rfx_point *point, rfx_phase *phase, b
     phase->h = lanes_dot(point->count, phase->z, phase->partial);
 }
 
-void rfx_phase_evaluate(rfx_point *point, rfx_phase *phase, unsigned wanted)
+void rfx_fluid_evaluate(rfx_point *point, rfx_fluid *phase, unsigned wanted)
 {
     const bool cubic = point->thermo->model == RFX_THERMO_PENG_ROBINSON;
     if (cubic) {

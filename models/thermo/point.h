@@ -6,7 +6,7 @@
 #include "thermo/lanes.h"
 #include "thermo/mixture.h"
 
-typedef struct rfx_phase {
+typedef struct rfx_fluid {
     lanes h;
     lanes cp;
     lanes root;    /* Peng-Robinson's Z, from which the next search starts */
@@ -17,14 +17,14 @@ typedef struct rfx_phase {
     lanes *partial; /* [count]: partial molar enthalpies */
     lanes *hessian; /* [count * count]: ln_phi_i by k; stays zero in an ideal phase */
     bool is_liquid;
-} rfx_phase;
+} rfx_fluid;
 
 typedef struct rfx_point {
     lanes t;
     lanes p;
     lanes rise; /* y.(ln K)', which is positive at a true bubble point */
-    rfx_phase liquid;
-    rfx_phase vapour;
+    rfx_fluid liquid;
+    rfx_fluid vapour;
     lanes *ln_k;
     lanes *k;
     lanes *dt;      /* [count]: t by k along the bubble curve */
@@ -45,10 +45,10 @@ struct rfx_stage_work {
 /* What a phase model is to compute. */
 enum { RFX_FUGACITY = 1, RFX_HESSIAN = 2, RFX_ENTHALPY = 4 };
 
-void rfx_phase_evaluate(rfx_point *point, rfx_phase *phase, unsigned wanted);
+void rfx_fluid_evaluate(rfx_point *point, rfx_fluid *phase, unsigned wanted);
 
 /* These give the enthalpies as departures from the ideal gas. */
-void rfx_peng_robinson(rfx_point *point, rfx_phase *phase, unsigned wanted);
+void rfx_peng_robinson(rfx_point *point, rfx_fluid *phase, unsigned wanted);
 void rfx_activity_liquid(rfx_point *point, unsigned wanted);
 
 /* Sets ln K from rough vapour pressures, at point->t. */

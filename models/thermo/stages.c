@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "thermo/point.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,7 +21,7 @@ static lanes *take(arena *memory, size_t count)
 static void lay_out_point(rfx_point *point, const rfx_thermo *thermo, arena *memory)
 {
     const size_t n = (size_t)thermo->count;
-    rfx_phase *const phases[] = {&point->liquid, &point->vapour};
+    rfx_fluid *const phases[] = {&point->liquid, &point->vapour};
     for (int i = 0; i < 2; i++) {
         phases[i]->z = take(memory, n);
         phases[i]->ln_phi = take(memory, n);
@@ -281,7 +282,7 @@ RFX_CLONES static void vapour(rfx_stages *s, const double *y, double *h, double 
                               double *heat_capacity)
 {
     rfx_point *block = &s->work->block;
-    rfx_phase *phase = &block->vapour;
+    rfx_fluid *phase = &block->vapour;
     for (int first = 0; first < s->count; first += LANES) {
         if (has_constant_volatility(s)) {
             phase->h = lanes_of(1);
@@ -293,7 +294,7 @@ RFX_CLONES static void vapour(rfx_stages *s, const double *y, double *h, double 
             gather(s, first, s->pressure, 1, &block->p);
             gather(s, first, y, block->count, phase->z);
             phase->root = lanes_of(0);
-            rfx_phase_evaluate(block, phase, RFX_ENTHALPY);
+            rfx_fluid_evaluate(block, phase, RFX_ENTHALPY);
         }
         scatter(s, first, &phase->h, 1, h);
         scatter(s, first, phase->partial, block->count, partial);

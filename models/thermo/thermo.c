@@ -9,24 +9,23 @@
 static rfx_status check_spec(const rfx_thermo_spec *spec, rfx_error *error)
 {
     if ((unsigned)spec->model > RFX_THERMO_CONSTANT_VOLATILITY) {
-        return RFX_FAILURE(error, RFX_ERR_INPUT, "unknown thermodynamic model");
+        return RFX_FAILURE(error, RFX_ERR_INPUT, "thermo: unknown model");
     }
     if (spec->component_count < 1 || !spec->components) {
-        return RFX_FAILURE(error, RFX_ERR_INPUT, "a mixture needs components");
+        return RFX_FAILURE(error, RFX_ERR_INPUT, "components: a mixture needs at least one");
     }
     if (spec->component_count > RFX_MAX_COMPONENTS) {
-        return RFX_FAILURE(error, RFX_ERR_LIMIT, "%d components are more than the limit of %d",
+        return RFX_FAILURE(error, RFX_ERR_LIMIT, "components: %d are more than the limit of %d",
                            spec->component_count, RFX_MAX_COMPONENTS);
     }
     for (int i = 0; i < spec->component_count; i++) {
         const char *name = spec->components[i].name;
         if (!name || !*name) {
-            return RFX_FAILURE(error, RFX_ERR_INPUT, "component %d has no name", i + 1);
+            return RFX_FAILURE(error, RFX_ERR_INPUT, "components[%d]: the name is missing", i + 1);
         }
         if (spec->model == RFX_THERMO_CONSTANT_VOLATILITY &&
             !(spec->volatility && spec->volatility[i] > 0 && isfinite(spec->volatility[i]))) {
-            return RFX_FAILURE(error, RFX_ERR_INPUT, "component '%s' needs a positive volatility",
-                               name);
+            return RFX_FAILURE(error, RFX_ERR_INPUT, "volatility: '%s' needs a positive one", name);
         }
     }
     return RFX_OK;
@@ -108,23 +107,39 @@ static rfx_status prepare_vapour_pressure(rfx_component *component, rfx_pure *pu
                        component->name);
 }
 
+static rfx_status prepare_component(rfx_thermo *thermo, const rfx_thermo_spec *spec, int index,
+                                    rfx_warning_sink warnings, rfx_error *error)
+{
+    rfx_component *component = &thermo->components[index];
+    rfx_pure *pure = &thermo->pure[index];
+    RFX_TRY(rfx_component_complete(component, thermo->model, warnings, error));
+    RFX_TRY(check_distinct(thermo, index, error));
+    pure->density_estimated = rfx_component_estimate_density(component);
+    if (thermo->model == RFX_THERMO_CONSTANT_VOLATILITY) {
+        pure->volatility = spec->volatility[index];
+    } else if (thermo->model == RFX_THERMO_PENG_ROBINSON) {
+        prepare_peng_robinson(component, pure);
+    } else {
+        return prepare_vapour_pressure(component, pure, error);
+    }
+    return RFX_OK;
+}
+
+rfx_status rfx_thermo_blame(rfx_status status, const char *list, int index, rfx_error *error)
+{
+    if (status == RFX_ERR_INPUT && error) {
+        rfx_error_set(error, "%s[%d]: %s", list, index + 1, error->message);
+    }
+    return status;
+}
+
 static rfx_status prepare(rfx_thermo *thermo, const rfx_thermo_spec *spec,
                           rfx_warning_sink warnings, rfx_error *error)
 {
     RFX_TRY(copy_components(thermo, spec, error));
     for (int i = 0; i < thermo->count; i++) {
-        rfx_component *component = &thermo->components[i];
-        rfx_pure *pure = &thermo->pure[i];
-        RFX_TRY(rfx_component_complete(component, thermo->model, warnings, error));
-        RFX_TRY(check_distinct(thermo, i, error));
-        pure->density_estimated = rfx_component_estimate_density(component);
-        if (thermo->model == RFX_THERMO_CONSTANT_VOLATILITY) {
-            pure->volatility = spec->volatility[i];
-        } else if (thermo->model == RFX_THERMO_PENG_ROBINSON) {
-            prepare_peng_robinson(component, pure);
-        } else {
-            RFX_TRY(prepare_vapour_pressure(component, pure, error));
-        }
+        RFX_TRY(rfx_thermo_blame(prepare_component(thermo, spec, i, warnings, error), "components",
+                                 i, error));
     }
     return rfx_pairs_fill(thermo, spec, warnings, error);
 }

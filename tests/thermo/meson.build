@@ -1,0 +1,1 @@
+unit_tests += {'components': files('test_components.c'), 'equilibrium': files('test_equilibrium.c')}
