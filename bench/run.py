@@ -1,0 +1,57 @@
+"""Runs one of reflux's benchmarks; docs/benchmarks.md describes them."""
+
+import argparse
+import importlib
+import os
+from pathlib import Path
+
+from harness.report import Report
+from harness.worker import ROOT, Bench, RunFailed
+
+BENCHMARKS = {
+    "peers": "against SUNDIALS and SciPy at matched error",
+    "jacobians": "dense against sparse on the column, 7 to 10,000 stages",
+    "paper": "the tables of Cameron and Gani, and of Cash and Liem",
+    "methods": "work against precision; auto against the best single method",
+    "language": "the speed of an .ode file's f, and of loading a million states",
+    "sweep": "two workers against one, on threads and on MPI",
+}
+
+
+def parse_arguments() -> argparse.Namespace:
+    listing = "\n".join(f"  {name:10} {text}" for name, text in BENCHMARKS.items())
+    parser = argparse.ArgumentParser(
+        prog="./dev bench",
+        epilog=f"benchmarks:\n{listing}\n\nThe exit status is 1 if a target is missed.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("name", choices=BENCHMARKS, metavar="NAME")
+    parser.add_argument("only", nargs="*", help="peers, methods: workloads, or starts of names")
+    parser.add_argument("--quick", action="store_true", help="a short run in CPU time, for tuning")
+    parser.add_argument("--write-docs", action="store_true", help="update docs/benchmarks.md")
+    parser.add_argument("--build", type=Path, default=ROOT / "build", help="the build folder")
+    arguments = parser.parse_intermixed_args()
+    if arguments.write_docs and (arguments.quick or arguments.only):
+        parser.error("--write-docs needs a whole run: no --quick, and no choice of workloads")
+    if arguments.only and arguments.name not in ("peers", "methods"):
+        parser.error(f"{arguments.name} has no workloads to choose from")
+    return arguments
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    bench = Bench(arguments.build.resolve(), arguments.quick, arguments.only)
+    report = Report(arguments.name, bench.folder)
+    try:
+        importlib.import_module(f"harness.{arguments.name}").run(bench, report)
+    except RunFailed as failure:
+        raise SystemExit(f"bench: {failure}") from None
+    report.save()
+    if arguments.write_docs:
+        report.write_docs(ROOT / "docs" / "benchmarks.md")
+    return 1 if report.missed else 0
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
