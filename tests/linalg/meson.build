@@ -1,0 +1,1 @@
+unit_tests += {'backends': files('test_backends.c', 'linear_problem.c')}

@@ -1,0 +1,171 @@
+/* The levels of a breadth-first search touch only their neighbours, so they are the blocks of a
+ * block-tridiagonal matrix (Cuthill and McKee). A ring is searched both ways at once, which folds
+ * it into a line of twice the width. */
+#include "linalg/band_layout.h"
+
+#include "base/error.h"
+#include "linalg/array.h"
+
+#include <limits.h>
+
+enum { UNSEEN = INT_MIN, IN_BORDER = INT_MAX, WIDEST_BORDER = 16 };
+
+typedef struct graph {
+    const rfx_sparsity *links[2]; /* the pattern and its transpose */
+    int *level;
+    int *queue;
+} graph;
+
+static int degree(const graph *g, int i)
+{
+    const int row = rfx_sparsity_length(g->links[0], i);
+    const int column = rfx_sparsity_length(g->links[1], i);
+    return row > column ? row : column;
+}
+
+/* Sets the dense rows and columns aside, if they are few. */
+static void mark_border(const graph *g)
+{
+    const int size = g->links[0]->rows;
+    const double dense = 16 + 3.0 * rfx_sparsity_count(g->links[0]) / size;
+    int count = 0;
+    for (int i = 0; i < size; i++) {
+        count += degree(g, i) > dense;
+    }
+    const bool bordered = count > 0 && count <= WIDEST_BORDER;
+    for (int i = 0; i < size; i++) {
+        g->level[i] = bordered && degree(g, i) > dense ? IN_BORDER : UNSEEN;
+    }
+}
+
+/* Spreads from the first `count` in the queue, each level `step` beyond the last. Returns how many
+ * the queue then holds. */
+static int spread(const graph *g, int count, int step)
+{
+    int *level = g->level;
+    int *queue = g->queue;
+    for (int head = 0; head < count; head++) {
+        const int i = queue[head];
+        const int next = level[i] + step;
+        for (int side = 0; side < 2; side++) {
+            const int *index = g->links[side]->index;
+            const int end = g->links[side]->start[i + 1];
+            for (int k = g->links[side]->start[i]; k < end; k++) {
+                if (level[index[k]] == UNSEEN) {
+                    level[index[k]] = next;
+                    queue[count++] = index[k];
+                }
+            }
+        }
+    }
+    return count;
+}
+
+static int spread_from(const graph *g, int root)
+{
+    g->queue[0] = root;
+    g->level[root] = 0;
+    return spread(g, 1, 1);
+}
+
+static void forget(const graph *g, int count)
+{
+    for (int k = 0; k < count; k++) {
+        g->level[g->queue[k]] = UNSEEN;
+    }
+}
+
+/* The first levels about a single root are ragged, so they are made again, backward, from the
+ * narrowest level a little way in. Returns the lowest level. */
+static int straighten_start(const graph *g, int count)
+{
+    const int levels = g->level[g->queue[count - 1]] + 1;
+    const int from = levels / 3 < 8 ? levels / 3 : 8;
+    int first = 0;
+    int width = INT_MAX;
+    for (int k = 0, end = 0; k < count && g->level[g->queue[k]] <= 2 * from; k = end) {
+        while (end < count && g->level[g->queue[end]] == g->level[g->queue[k]]) {
+            end++;
+        }
+        if (g->level[g->queue[k]] >= from && end - k <= width) {
+            first = k;
+            width = end - k;
+        }
+    }
+    forget(g, first);
+    for (int k = 0; k < width; k++) {
+        g->queue[k] = g->queue[first + k];
+    }
+    return g->level[g->queue[spread(g, width, -1) - 1]];
+}
+
+/* Levels one connected part, from `base` on. Returns the next free level. */
+static int level_part(const graph *g, int seed, int base)
+{
+    const int count = spread_from(g, seed);
+    const int far_end = g->queue[count - 1];
+    forget(g, count);
+    spread_from(g, far_end);
+    const int highest = g->level[g->queue[count - 1]];
+    const int shift = base - straighten_start(g, count);
+    for (int k = 0; k < count; k++) {
+        g->level[g->queue[k]] += shift;
+    }
+    return highest + shift + 1;
+}
+
+/* Turns levels into places, joining neighbours that fit one block. */
+static void pack_levels(rfx_band_layout *band, int size, int levels, int *cursor)
+{
+    int *level = band->place;
+    for (int l = 0; l < levels; l++) {
+        cursor[l] = 0;
+    }
+    for (int i = 0; i < size; i++) {
+        if (level[i] != IN_BORDER && ++cursor[level[i]] > band->width) {
+            band->width++;
+        }
+    }
+    /* Any two blocks in a row hold more than one block's worth, so places stay below 3 size. */
+    int used = 0;
+    for (int l = 0; l < levels; l++) {
+        const int count = cursor[l];
+        if (used + count > band->width) {
+            band->blocks++;
+            used = 0;
+        }
+        cursor[l] = band->blocks * band->width + used;
+        used += count;
+    }
+    band->blocks += 1 + band->blocks % 2;
+    for (int i = 0; i < size; i++) {
+        band->place[i] = level[i] == IN_BORDER ? -1 - band->border++ : cursor[level[i]]++;
+    }
+}
+
+rfx_status rfx_band_layout_find(rfx_band_layout *band, const rfx_sparsity *pattern)
+{
+    const int size = pattern->rows;
+    *band = (rfx_band_layout){.width = 1, .place = RFX_ARRAY(int, size)};
+    rfx_sparsity transpose = {0};
+    const graph g = {{pattern, &transpose}, band->place, RFX_ARRAY(int, size)};
+    const rfx_status status =
+        g.level && g.queue ? rfx_sparsity_transpose(&transpose, pattern, NULL) : RFX_ERR_MEMORY;
+    if (status == RFX_OK) {
+        mark_border(&g);
+        int levels = 0;
+        for (int i = 0; i < size; i++) {
+            levels = g.level[i] == UNSEEN ? level_part(&g, i, levels) : levels;
+        }
+        pack_levels(band, size, levels, g.queue);
+    }
+    rfx_sparsity_free(&transpose);
+    free(g.queue);
+    return status;
+}
+
+void rfx_band_layout_free(rfx_band_layout *band)
+{
+    free(band->place);
+    band->place = NULL;
+}

@@ -1,0 +1,286 @@
+/* The arithmetic of blocks.h: written once, and compiled for each small width and for any width. */
+#include "linalg/blocks.h"
+
+#include "base/simd.h"
+
+#include <math.h>
+#include <stdint.h>
+
+enum { WIDEST_FIXED = 8 };
+
+typedef int64_t mask __attribute__((vector_size(sizeof(rfx_pair))));
+
+/* rfx_shift, with the scale's sign turned and one more kind for empty places. */
+typedef struct row_factors {
+    double identity[RFX_ROW_KINDS + 1];
+    double scale[RFX_ROW_KINDS + 1];
+} row_factors;
+
+RFX_INLINE rfx_pair magnitude(rfx_pair a)
+{
+    return (rfx_pair)((mask)a & INT64_MAX);
+}
+
+RFX_INLINE rfx_pair with_other_lane(rfx_pair a)
+{
+    return a + (rfx_pair){a[1], a[0]};
+}
+
+/* L, A or U of a step, for `part` 0, 1 or 2. */
+RFX_INLINE void load_block(const rfx_blocks *b, long w, long step, long part, const row_factors *f,
+                           rfx_pair *restrict out)
+{
+    const double *values = b->system->values;
+    const int *source = b->source + 2 * (3 * step + part) * w * w;
+    const unsigned char *kinds = b->kinds + 2 * step * w;
+    for (long r = 0; r < w; r++) {
+        const rfx_pair scale = {f->scale[kinds[2 * r]], f->scale[kinds[2 * r + 1]]};
+        for (long k = r * w; k < (r + 1) * w; k++) {
+            out[k] = scale * (rfx_pair){values[source[2 * k]], values[source[2 * k + 1]]};
+        }
+        if (part == 1) {
+            out[r * w + r] += (rfx_pair){f->identity[kinds[2 * r]], f->identity[kinds[2 * r + 1]]};
+        }
+    }
+}
+
+/* out = row m. */
+RFX_INLINE void row_times(long w, const rfx_pair *row, const rfx_pair *m, rfx_pair *restrict out)
+{
+    for (long c = 0; c < w; c++) {
+        out[c] = row[0] * m[c];
+    }
+    for (long k = 1; k < w; k++) {
+        if (w <= WIDEST_FIXED || row[k][0] != 0 || row[k][1] != 0) {
+            for (long c = 0; c < w; c++) {
+                out[c] += row[k] * m[k * w + c];
+            }
+        }
+    }
+}
+
+/* Gauss-Jordan on the diagonal. Returns false if a pivot vanishes or exceeds its limit: growth that
+ * matters reaches the diagonal, where it can be judged whatever the units of the unknowns. */
+RFX_INLINE bool invert(long w, rfx_pair *restrict a, const rfx_pair *limit)
+{
+    mask good = {-1, -1};
+    for (long k = 0; k < w; k++) {
+        rfx_pair *top = a + k * w;
+        good &= (magnitude(top[k]) < limit[k]) & (magnitude(top[k]) > 1e-290);
+        const rfx_pair inverse = 1 / top[k];
+        for (long c = 0; c < w; c++) {
+            top[c] *= inverse;
+        }
+        top[k] = inverse;
+        for (long r = 0; r < w; r++) {
+            if (r != k) {
+                rfx_pair *restrict row = a + r * w;
+                const rfx_pair factor = row[k];
+                for (long c = 0; c < w; c++) {
+                    row[c] -= factor * top[c];
+                }
+                row[k] = -factor * inverse;
+            }
+        }
+    }
+    return good[0] & good[1];
+}
+
+/* d = A - L G[step - 1], the middle block taking that from both sides. */
+RFX_INLINE void reduce(const rfx_blocks *b, long w, long step, const rfx_pair *lower,
+                       rfx_pair *restrict d, rfx_pair *restrict product)
+{
+    const bool middle = step == b->steps - 1;
+    for (long r = 0; r < w; r++) {
+        row_times(w, lower + r * w, b->outward + (step - 1) * w * w, product);
+        for (long c = 0; middle && c < w; c++) {
+            product[c] = with_other_lane(product[c]);
+        }
+        for (long c = 0; c < w; c++) {
+            d[r * w + c] -= product[c];
+        }
+    }
+}
+
+/* Whether each row of d is within the allowed growth of the row it came from. */
+static bool has_grown_little(long w, const rfx_pair *d, const rfx_pair *lower, const rfx_pair *a)
+{
+    for (long k = 0; k < 2 * w; k++) {
+        double before = 0;
+        double after = 0;
+        for (long c = k / 2 * w; c < (k / 2 + 1) * w; c++) {
+            before += fabs(lower[c][k % 2]) + fabs(a[c][k % 2]);
+            after += fabs(d[c][k % 2]);
+        }
+        if (!(after < RFX_MOST_GROWTH * before)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Makes a step's D^-1 again, exchanging rows within the block. */
+static bool invert_with_pivoting(const rfx_blocks *b, long step, const row_factors *f)
+{
+    const long w = b->width;
+    const rfx_lu *lu = &b->pivoted;
+    rfx_pair *d = b->inward + 2 * step * w * w;
+    rfx_pair *lower = b->scratch;
+    rfx_pair *spare = lower + w * w;
+    load_block(b, w, step, 0, f, lower);
+    load_block(b, w, step, 1, f, d);
+    reduce(b, w, step, lower, d, spare);
+    load_block(b, w, step, 1, f, spare);
+    if (!has_grown_little(w, d, lower, spare)) {
+        return false;
+    }
+    /* Read by columns, d is its transpose, whose inverse has our rows as its columns. */
+    double *row = (double *)spare;
+    for (int lane = 0; lane < 2; lane++) {
+        for (long k = 0; k < w * w; k++) {
+            lu->a[k] = d[k][lane];
+        }
+        if (lu->factor(lu) >= 0) {
+            return false;
+        }
+        for (long r = 0; r < w; r++) {
+            for (long c = 0; c < w; c++) {
+                row[c] = c == r;
+            }
+            lu->solve(lu, row, NULL, b->width);
+            for (long c = 0; c < w; c++) {
+                d[r * w + c][lane] = row[c];
+            }
+        }
+    }
+    return true;
+}
+
+/* `scratch` holds three blocks. */
+RFX_INLINE bool factor(const rfx_blocks *b, long w, const row_factors *f,
+                       rfx_pair *restrict scratch)
+{
+    rfx_pair *side = scratch;
+    rfx_pair *limit = scratch + w * w;
+    rfx_pair *product = limit + w;
+    for (long step = 0; step < b->steps; step++) {
+        rfx_pair *d = b->inward + 2 * step * w * w;
+        load_block(b, w, step, 0, f, side);
+        load_block(b, w, step, 1, f, d);
+        for (long r = 0; r < w; r++) {
+            limit[r] = RFX_MOST_GROWTH * magnitude(d[r * w + r]);
+        }
+        reduce(b, w, step, side, d, product);
+        if (!invert(w, d, limit) && !invert_with_pivoting(b, step, f)) {
+            return false;
+        }
+        for (long r = 0; r < w; r++) {
+            row_times(w, d + r * w, side, d + (w + r) * w);
+        }
+        load_block(b, w, step, 2, f, side);
+        for (long r = 0; r < w; r++) {
+            row_times(w, d + r * w, side, b->outward + (step * w + r) * w);
+        }
+    }
+    return true;
+}
+
+RFX_INLINE rfx_pair dot(long w, const rfx_pair *a, const rfx_pair *b)
+{
+    rfx_pair sum = a[0] * b[0];
+    for (long c = 1; c < w; c++) {
+        sum += a[c] * b[c];
+    }
+    return sum;
+}
+
+/* `scratch` holds three vectors. */
+RFX_INLINE void solve(const rfx_blocks *b, long w, double *x, int count, rfx_pair *restrict scratch)
+{
+    const long last = b->steps - 1;
+    const int *unknown = b->unknown;
+    const rfx_pair *m = b->inward;
+    rfx_pair *y = b->y;
+    rfx_pair *given = scratch;
+    rfx_pair *known = scratch + w;
+    rfx_pair *pull = scratch + 2 * w;
+    for (long r = 0; r < w; r++) {
+        known[r] = (rfx_pair){0, 0};
+    }
+    for (long step = 0; step <= last; step++, unknown += 2 * w, m += 2 * w * w, y += w) {
+        for (long r = 0; r < w; r++) {
+            const int *i = unknown + 2 * r;
+            given[r] = (rfx_pair){i[0] < count ? x[i[0]] : 0, i[1] < count ? x[i[1]] : 0};
+            pull[r] = dot(w, m + (w + r) * w, known);
+        }
+        for (long r = 0; __builtin_expect(step == last, 0) && r < w; r++) {
+            pull[r] = with_other_lane(pull[r]);
+        }
+        for (long r = 0; r < w; r++) {
+            y[r] = known[r] = dot(w, m + r * w, given) - pull[r];
+        }
+    }
+    /* G is zero in the middle. */
+    m = b->outward + last * w * w;
+    for (long step = last; step >= 0; step--, m -= w * w) {
+        unknown -= 2 * w;
+        y -= w;
+        for (long r = 0; r < w; r++) {
+            pull[r] = dot(w, m + r * w, known);
+        }
+        for (long r = 0; r < w; r++) {
+            known[r] = y[r] - pull[r];
+            for (int lane = 0; lane < 2; lane++) {
+                if (unknown[2 * r + lane] < count) {
+                    x[unknown[2 * r + lane]] = known[r][lane];
+                }
+            }
+        }
+    }
+}
+
+#define EACH_WIDTH(apply) apply(1) apply(2) apply(3) apply(4) apply(5) apply(6) apply(7) apply(8)
+#define DEFINE_KERNELS(w)                                                                          \
+    static bool factor_##w(const rfx_blocks *b, const row_factors *f)                              \
+    {                                                                                              \
+        rfx_pair scratch[3 * (w) * (w)];                                                           \
+        return factor(b, w, f, scratch);                                                           \
+    }                                                                                              \
+    static void solve_##w(const rfx_blocks *b, double *x, int count)                               \
+    {                                                                                              \
+        rfx_pair scratch[3 * (w)];                                                                 \
+        solve(b, w, x, count, scratch);                                                            \
+    }
+#define LIST_KERNELS(w) {factor_##w, solve_##w},
+
+EACH_WIDTH(DEFINE_KERNELS)
+
+static bool factor_any(const rfx_blocks *b, const row_factors *f)
+{
+    return factor(b, b->width, f, b->scratch + 2 * (long)b->width * b->width);
+}
+
+static void solve_any(const rfx_blocks *b, double *x, int count)
+{
+    solve(b, b->width, x, count, b->scratch);
+}
+
+static const struct {
+    bool (*factor)(const rfx_blocks *b, const row_factors *f);
+    void (*solve)(const rfx_blocks *b, double *x, int count);
+} KERNELS[] = {LIST_KERNELS(any) EACH_WIDTH(LIST_KERNELS)};
+
+bool rfx_blocks_factor(const rfx_blocks *blocks, const rfx_shift *shift)
+{
+    row_factors f = {.identity = {[RFX_ROW_KINDS] = 1}};
+    for (int kind = 0; kind < RFX_ROW_KINDS; kind++) {
+        f.identity[kind] = shift->identity[kind];
+        f.scale[kind] = -shift->scale[kind];
+    }
+    return KERNELS[blocks->width <= WIDEST_FIXED ? blocks->width : 0].factor(blocks, &f);
+}
+
+void rfx_blocks_solve(const rfx_blocks *blocks, double *x, int count)
+{
+    KERNELS[blocks->width <= WIDEST_FIXED ? blocks->width : 0].solve(blocks, x, count);
+}

@@ -1,0 +1,142 @@
+#include "linalg/choice.h"
+
+#include "base/error.h"
+#include "linalg/array.h"
+#include "linalg/costs.h"
+
+#include <amd.h>
+
+enum {
+    ALWAYS_DENSE = 8,        /* unknowns */
+    SURELY_BANDED = 8,       /* a block width at which KLU need not be asked */
+    WIDEST_BAND = 160,       /* beyond it, even a forced band goes to KLU */
+    FEWEST_ITERATIVE = 1000, /* unknowns */
+    USUAL_ITERATIONS = 6
+};
+
+static const double MOST_FACTOR_ENTRIES = 2e8;
+
+rfx_status rfx_choose_direct(rfx_direct_choice *choice, const rfx_sparsity *pattern)
+{
+    double info[AMD_INFO];
+    int *order = RFX_ARRAY(int, pattern->rows);
+    const bool ordered =
+        order && amd_order(pattern->rows, pattern->start, pattern->index, order, NULL, info) >= 0;
+    free(order);
+    if (!ordered) {
+        return RFX_ERR_MEMORY;
+    }
+    const double fill = 2 * info[AMD_LNZ] + pattern->rows;
+    const double flops = 2 * info[AMD_NMULTSUBS_LU];
+    *choice = (rfx_direct_choice){rfx_klu_backend(), rfx_klu_cost(pattern->rows, fill, flops),
+                                  fill <= MOST_FACTOR_ENTRIES};
+    const rfx_matrix_cost frontal = rfx_umfpack_cost(pattern->rows, fill, flops);
+    if (rfx_umfpack_backend() && rfx_cycle_cost(frontal) < rfx_cycle_cost(choice->cost)) {
+        choice->backend = rfx_umfpack_backend();
+        choice->cost = frontal;
+    }
+    return RFX_OK;
+}
+
+static bool band_fits(const rfx_band_layout *band)
+{
+    const double rows = (double)band->width * band->blocks;
+    return band->width <= WIDEST_BAND &&
+           rows * (3 * band->width + band->border) <= MOST_FACTOR_ENTRIES;
+}
+
+/* Wide, long, and with more than a tree's connections: a grid, whose fill need not be worked out to
+ * know that it is heavy. */
+static bool is_grid(const rfx_band_layout *band, const rfx_sparsity *pattern)
+{
+    return pattern->rows >= 4 * FEWEST_ITERATIVE && band->width >= 48 && band->blocks >= 12 &&
+           rfx_sparsity_count(pattern) >= 4.5 * pattern->rows;
+}
+
+static void consider(rfx_plan *plan, double *best, const rfx_backend *backend, double cost)
+{
+    if (!plan->backend || cost < *best) {
+        plan->backend = backend;
+        *best = cost;
+    }
+}
+
+static rfx_status choose_by_cost(rfx_plan *plan, const rfx_sparsity *pattern)
+{
+    const int size = pattern->rows;
+    const double entries = rfx_sparsity_count(pattern);
+    double best = 0;
+    if (size <= RFX_MAX_DENSE) {
+        consider(plan, &best, rfx_dense_backend(), rfx_cycle_cost(rfx_dense_cost(size)));
+        if (size <= ALWAYS_DENSE || entries > 0.5 * size * size) {
+            return RFX_OK;
+        }
+    }
+    const rfx_band_layout *band = &plan->band;
+    RFX_TRY(rfx_band_layout_find(&plan->band, pattern));
+    if (band_fits(band)) {
+        consider(plan, &best, rfx_banded_backend(), rfx_cycle_cost(rfx_banded_cost(band)));
+        if (band->width <= SURELY_BANDED &&
+            best <= rfx_cycle_cost(rfx_klu_cost(size, entries, 0))) {
+            return RFX_OK;
+        }
+    }
+    if (is_grid(band, pattern)) {
+        plan->backend = rfx_gmres_backend();
+        return RFX_OK;
+    }
+    rfx_direct_choice direct;
+    RFX_TRY(rfx_choose_direct(&direct, pattern));
+    consider(plan, &best, direct.backend, rfx_cycle_cost(direct.cost));
+    if (size >= FEWEST_ITERATIVE) {
+        /* An exact solve is worth a factor of two. */
+        consider(plan, &best, rfx_gmres_backend(),
+                 2 * rfx_cycle_cost(rfx_gmres_cost(size, entries, USUAL_ITERATIONS)));
+    }
+    return RFX_OK;
+}
+
+static rfx_status choose(rfx_plan *plan, const rfx_sparsity *pattern, rfx_linear linear,
+                         rfx_error *error)
+{
+    switch (linear) {
+    case RFX_LINEAR_AUTO:
+        return choose_by_cost(plan, pattern);
+    case RFX_LINEAR_DENSE:
+        plan->backend = rfx_dense_backend();
+        return pattern->rows <= RFX_MAX_DENSE
+                   ? RFX_OK
+                   : RFX_FAILURE(error, RFX_ERR_LIMIT,
+                                 "the dense back end takes at most %d unknowns, and this problem "
+                                 "has %d; use auto or klu",
+                                 RFX_MAX_DENSE, pattern->rows);
+    case RFX_LINEAR_KLU:
+        plan->backend = rfx_klu_backend();
+        return RFX_OK;
+    case RFX_LINEAR_BANDED:
+        RFX_TRY(rfx_band_layout_find(&plan->band, pattern));
+        plan->backend = band_fits(&plan->band) ? rfx_banded_backend() : rfx_klu_backend();
+        return RFX_OK;
+    case RFX_LINEAR_UMFPACK:
+        plan->backend = rfx_umfpack_backend();
+        return plan->backend ? RFX_OK
+                             : RFX_FAILURE(error, RFX_ERR_UNSUPPORTED,
+                                           "this build of reflux has no UMFPACK; use auto or klu, "
+                                           "or build with -Dumfpack=enabled");
+    case RFX_LINEAR_GMRES:
+        plan->backend = rfx_gmres_backend();
+        return RFX_OK;
+    }
+    return RFX_FAILURE(error, RFX_ERR_INPUT, "%d is not a linear back end", (int)linear);
+}
+
+rfx_status rfx_choose_plan(rfx_plan *plan, const rfx_system *system, const rfx_options *options,
+                           rfx_error *error)
+{
+    *plan = (rfx_plan){.ordering = options->ordering, .threads = options->threads};
+    const rfx_status status = choose(plan, &system->pattern, options->linear, error);
+    if (status == RFX_OK && plan->backend->kind != RFX_LINEAR_BANDED) {
+        rfx_band_layout_free(&plan->band);
+    }
+    return status == RFX_ERR_MEMORY ? RFX_OUT_OF_MEMORY(error) : status;
+}

@@ -1,0 +1,33 @@
+/* Restarted GMRES (Saad and Schultz) in a weighted norm, for an operator near the identity. */
+#ifndef RFX_LINALG_GMRES_H
+#define RFX_LINALG_GMRES_H
+
+#include "reflux/status.h"
+
+#include <stdbool.h>
+
+typedef struct rfx_gmres {
+    int length; /* of each vector; a multiple of 8 */
+    /* out = B x. It may change the elements of x that have no weight. */
+    void (*apply)(const void *context, double *x, double *out);
+    const void *context;
+    double *weights; /* the caller fills in these two */
+    double *b;
+    double *x;
+    /* The largest |B^-1| seen, which turns residuals into errors. The caller may lower it when B
+     * changes. */
+    double gain;
+    int iterations; /* of the latest solve */
+    double *basis;
+    void *storage;
+} rfx_gmres;
+
+/* Given `length`, makes the vectors. */
+rfx_status rfx_gmres_allocate(rfx_gmres *gmres);
+void rfx_gmres_free(rfx_gmres *gmres);
+
+/* Solves B x = b to an error of `tolerance` in the weighted 2-norm, or as nearly as rounding
+ * allows. Returns whether it did. */
+bool rfx_gmres_solve(rfx_gmres *gmres, double tolerance);
+
+#endif

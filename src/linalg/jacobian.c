@@ -1,0 +1,209 @@
+#include "base/error.h"
+#include "linalg/array.h"
+#include "linalg/jacobian_state.h"
+
+#include <math.h>
+#include <string.h>
+
+rfx_status rfx_jacobian_explain(const rfx_jacobian *jacobian, rfx_status status, rfx_error *error)
+{
+    if (status == RFX_ERR_MEMORY) {
+        return RFX_OUT_OF_MEMORY(error);
+    }
+    if (status != RFX_OK) {
+        const rfx_problem *problem = jacobian->sampler.problem;
+        const char *reason = problem->explain ? problem->explain(problem->user) : NULL;
+        rfx_error_set(error, "the model %s while its Jacobian was taken",
+                      status == RFX_ERR_CALLBACK ? "failed" : "refused the point");
+        if (reason && *reason) {
+            rfx_error_append(error, ": %s", reason);
+        }
+    }
+    return status;
+}
+
+static rfx_status prepare_differences(rfx_jacobian *jacobian)
+{
+    if (!jacobian->differences) {
+        jacobian->differences =
+            rfx_differences_create(&jacobian->sampler, &jacobian->system.pattern);
+    }
+    return jacobian->differences ? RFX_OK : RFX_ERR_MEMORY;
+}
+
+static rfx_status set_up(rfx_jacobian *jacobian, const rfx_jacobian_point *point, rfx_error *error)
+{
+    if (!jacobian->exact && !rfx_can_sample(jacobian->sampler.problem)) {
+        return RFX_FAILURE(error, RFX_ERR_INPUT,
+                           "a difference Jacobian with procedure variables needs the callbacks "
+                           "`procedures` and `extended_rhs`");
+    }
+    RFX_TRY(rfx_jacobian_find_pattern(jacobian, point, error));
+    jacobian->work = RFX_ARRAY(double, 2 * jacobian->sampler.size);
+    if (!jacobian->work || (!jacobian->exact && prepare_differences(jacobian) != RFX_OK)) {
+        return RFX_OUT_OF_MEMORY(error);
+    }
+    return RFX_OK;
+}
+
+rfx_status rfx_jacobian_create(rfx_jacobian **jacobian, const rfx_problem *problem, bool numeric,
+                               const rfx_jacobian_point *point, double t_end, long long *rhs_evals,
+                               rfx_error *error)
+{
+    *jacobian = NULL;
+    const long long size = (long long)problem->n + problem->procedure_count;
+    if (problem->n < 1 || problem->procedure_count < 0 || size > RFX_MAX_UNKNOWNS) {
+        return RFX_FAILURE(error, size > RFX_MAX_UNKNOWNS ? RFX_ERR_LIMIT : RFX_ERR_INPUT,
+                           "a problem needs 1 to %d unknowns, not %d states and %d procedure "
+                           "variables",
+                           RFX_MAX_UNKNOWNS, problem->n, problem->procedure_count);
+    }
+    rfx_jacobian *made = calloc(1, sizeof *made);
+    if (!made) {
+        return RFX_OUT_OF_MEMORY(error);
+    }
+    made->sampler = (rfx_sampler){problem, (int)size, rhs_evals};
+    made->exact = problem->jacobian && !numeric;
+    made->t_end = t_end;
+    const rfx_status status = set_up(made, point, error);
+    if (status != RFX_OK) {
+        rfx_jacobian_free(made);
+        return status;
+    }
+    *jacobian = made;
+    return RFX_OK;
+}
+
+void rfx_jacobian_free(rfx_jacobian *jacobian)
+{
+    if (jacobian) {
+        rfx_system_free(&jacobian->system);
+        rfx_differences_free(jacobian->differences);
+        free(jacobian->given);
+        free(jacobian->position);
+        free(jacobian->work);
+        free(jacobian);
+    }
+}
+
+static rfx_status call_back(const rfx_jacobian *jacobian, double t, const double *y, double *values)
+{
+    const rfx_problem *problem = jacobian->sampler.problem;
+    const size_t count = (size_t)rfx_sparsity_count(&jacobian->system.pattern);
+    memset(values, 0, count * sizeof *values);
+    if (!jacobian->given) {
+        return rfx_callback_status(problem->jacobian(t, y, values, problem->user));
+    }
+    const double *given = jacobian->given;
+    const int *position = jacobian->position;
+    memset(jacobian->given, 0, (size_t)jacobian->given_count * sizeof *given);
+    RFX_TRY(rfx_callback_status(problem->jacobian(t, y, jacobian->given, problem->user)));
+    for (int k = 0; k < jacobian->given_count; k++) {
+        if (position[k] >= 0) {
+            values[position[k]] += given[k];
+        }
+    }
+    return RFX_OK;
+}
+
+/* The callback's values a hair's breadth to one side of the point. */
+static rfx_status call_back_beside(const rfx_jacobian *jacobian, const rfx_jacobian_point *point,
+                                   double side, double *values)
+{
+    const rfx_problem *problem = jacobian->sampler.problem;
+    double *y = jacobian->work;
+    for (int i = 0; i < problem->n; i++) {
+        const double hair = (1 + rfx_scatter(i, 0)) * 1e-3 / point->weights[i];
+        const bool bounded = problem->nonnegative && problem->nonnegative[i];
+        y[i] = point->y[i] + (bounded && point->y[i] < hair ? hair : side * hair);
+    }
+    return call_back(jacobian, point->t, y, values);
+}
+
+/* Replaces each entry that is not finite by the one beside the point. Where that is not finite
+ * either, differences may still show that it is 0 times infinity, or a root's infinite slope; any
+ * other NaN is a fault of the callback, and stays. */
+static rfx_status repair(rfx_jacobian *jacobian, const rfx_jacobian_point *point, double *spare)
+{
+    double *values = jacobian->system.values;
+    const int count = rfx_sparsity_count(&jacobian->system.pattern);
+    const int attempts = rfx_can_sample(jacobian->sampler.problem) ? 3 : 2;
+    for (int attempt = 0; attempt < attempts && !rfx_all_finite(values, count); attempt++) {
+        const bool beside = attempt < 2;
+        RFX_TRY(beside ? RFX_OK : prepare_differences(jacobian));
+        const rfx_status status =
+            beside ? call_back_beside(jacobian, point, attempt ? -1 : 1, spare)
+                   : rfx_differences_evaluate(jacobian->differences, point, spare);
+        if (status == RFX_ERR_CALLBACK) {
+            return status;
+        }
+        for (int k = 0; status == RFX_OK && k < count; k++) {
+            const bool credible = beside || spare[k] == 0;
+            if (!isfinite(values[k]) && isfinite(spare[k]) && credible) {
+                values[k] = spare[k];
+            }
+        }
+    }
+    return RFX_OK;
+}
+
+static rfx_status name_bad_entry(const rfx_jacobian *jacobian, rfx_error *error)
+{
+    const rfx_system *system = &jacobian->system;
+    const rfx_problem *problem = jacobian->sampler.problem;
+    for (int i = 0; i < system->pattern.rows; i++) {
+        for (int k = system->pattern.start[i]; k < system->pattern.start[i + 1]; k++) {
+            if (!isfinite(system->values[k])) {
+                char row[RFX_NAME_SIZE];
+                char column[RFX_NAME_SIZE];
+                return RFX_FAILURE(error, RFX_ERR_NOT_FINITE,
+                                   "the Jacobian is %s where the equation of %s depends on %s",
+                                   isnan(system->values[k]) ? "NaN" : "infinite",
+                                   rfx_variable_name(problem, i, row),
+                                   rfx_variable_name(problem, system->pattern.index[k], column));
+            }
+        }
+    }
+    return RFX_OK;
+}
+
+rfx_status rfx_jacobian_evaluate(rfx_jacobian *jacobian, const rfx_jacobian_point *point,
+                                 rfx_error *error)
+{
+    double *values = jacobian->system.values;
+    const int count = rfx_sparsity_count(&jacobian->system.pattern);
+    jacobian->evaluations++;
+    jacobian->norm = jacobian->radius = jacobian->skew = -1;
+    rfx_status status = jacobian->exact ? call_back(jacobian, point->t, point->y, values)
+                                        : prepare_differences(jacobian);
+    if (status == RFX_OK && !jacobian->exact) {
+        status = rfx_differences_evaluate(jacobian->differences, point, values);
+    }
+    if (status != RFX_OK || rfx_all_finite(values, count)) {
+        return rfx_jacobian_explain(jacobian, status, error);
+    }
+    if (jacobian->exact) {
+        double *spare = RFX_ARRAY(double, count);
+        status = spare ? repair(jacobian, point, spare) : RFX_ERR_MEMORY;
+        free(spare);
+    }
+    return status == RFX_OK ? name_bad_entry(jacobian, error)
+                            : rfx_jacobian_explain(jacobian, status, error);
+}
+
+bool rfx_jacobian_is_exact(const rfx_jacobian *jacobian)
+{
+    return jacobian->exact;
+}
+
+int rfx_jacobian_colours(rfx_jacobian *jacobian)
+{
+    /* Without the memory to colour, the bound that always holds. */
+    return prepare_differences(jacobian) == RFX_OK ? rfx_differences_colours(jacobian->differences)
+                                                   : jacobian->sampler.size;
+}
+
+long long rfx_jacobian_nonzeros(const rfx_jacobian *jacobian)
+{
+    return rfx_sparsity_count(&jacobian->system.pattern);
+}

@@ -1,0 +1,268 @@
+/* Runs the chosen back end, and a direct one with pivoting whenever that one cannot cope. */
+#include "linalg/newton_matrix.h"
+
+#include "base/error.h"
+#include "linalg/choice.h"
+#include "linalg/costs.h"
+#include "linalg/jacobian_state.h"
+#include "linalg/real_form.h"
+
+#include <stdlib.h>
+
+enum {
+    PATIENCE = 4,       /* net failures after which the first back end is given up */
+    REVIEW_AFTER = 2000 /* iterative work, in ns for each entry, that pays for predicting fill */
+};
+
+typedef struct engine {
+    rfx_plan plan;
+    rfx_factors *factors;
+    rfx_real_form real_form; /* if the back end needs one, once it is asked for */
+} engine;
+
+/* The latest real or complex factorisation. */
+typedef struct factorisation {
+    engine *by;
+    rfx_shift shift[2];
+    long long evaluation; /* of the Jacobian */
+} factorisation;
+
+struct rfx_newton_matrix {
+    const rfx_jacobian *jacobian;
+    rfx_stats *stats;
+    bool automatic;
+    engine first;
+    engine reserve;           /* analysed when first needed */
+    rfx_direct_choice direct; /* for the reserve; worked out when first needed */
+    int failures;             /* of the first, less its successes since */
+    double iterative_work;
+    int culprit;
+    factorisation latest[2]; /* real and complex */
+};
+
+static rfx_status start_engine(rfx_newton_matrix *matrix, engine *e)
+{
+    RFX_TRY(rfx_factors_create(&e->factors, &matrix->jacobian->system, &e->plan));
+    matrix->stats->symbolic_analyses++;
+    return RFX_OK;
+}
+
+static void free_engine(engine *e)
+{
+    rfx_factors_free(e->factors);
+    rfx_real_form_free(&e->real_form);
+    rfx_band_layout_free(&e->plan.band);
+}
+
+rfx_status rfx_newton_matrix_create(rfx_newton_matrix **matrix, rfx_jacobian *jacobian,
+                                    const rfx_options *options, rfx_stats *stats, rfx_error *error)
+{
+    rfx_newton_matrix *made = calloc(1, sizeof *made);
+    *matrix = NULL;
+    if (!made) {
+        return RFX_OUT_OF_MEMORY(error);
+    }
+    made->jacobian = jacobian;
+    made->stats = stats;
+    made->automatic = options->linear == RFX_LINEAR_AUTO;
+    made->culprit = -1;
+    made->latest[0].by = made->latest[1].by = &made->first;
+    rfx_status status = rfx_choose_plan(&made->first.plan, &jacobian->system, options, error);
+    if (status == RFX_OK && start_engine(made, &made->first) != RFX_OK) {
+        status = RFX_OUT_OF_MEMORY(error);
+    }
+    if (status != RFX_OK) {
+        rfx_newton_matrix_free(made);
+        return status;
+    }
+    stats->linear = made->first.plan.backend->kind;
+    stats->matrix_nonzeros = rfx_jacobian_nonzeros(jacobian);
+    *matrix = made;
+    return RFX_OK;
+}
+
+void rfx_newton_matrix_free(rfx_newton_matrix *matrix)
+{
+    if (matrix) {
+        free_engine(&matrix->first);
+        free_engine(&matrix->reserve);
+        free(matrix);
+    }
+}
+
+static rfx_status predict_direct(rfx_newton_matrix *matrix)
+{
+    return matrix->direct.backend
+               ? RFX_OK
+               : rfx_choose_direct(&matrix->direct, &matrix->jacobian->system.pattern);
+}
+
+static rfx_status factor_by(rfx_newton_matrix *matrix, engine *e, bool is_complex)
+{
+    factorisation *latest = &matrix->latest[is_complex];
+    const rfx_backend *backend = e->plan.backend;
+    rfx_factors *factors = e->factors;
+    rfx_status status = RFX_OK;
+    latest->by = e;
+    if (!is_complex) {
+        status = backend->factor(factors, latest->shift);
+        matrix->stats->linear = backend->kind;
+        matrix->stats->factor_nonzeros = factors->nonzeros;
+    } else if (backend->factor_complex) {
+        status = backend->factor_complex(factors, latest->shift);
+    } else {
+        if (!e->real_form.factors) {
+            RFX_TRY(rfx_real_form_create(&e->real_form, factors->system, &e->plan));
+        }
+        factors = e->real_form.factors;
+        status = rfx_real_form_factor(&e->real_form, latest->shift);
+    }
+    matrix->culprit = status == RFX_ERR_SINGULAR ? factors->culprit : -1;
+    return status;
+}
+
+/* Returns `otherwise` if the factors would be too large. */
+static rfx_status factor_by_reserve(rfx_newton_matrix *matrix, bool is_complex,
+                                    rfx_status otherwise)
+{
+    engine *reserve = &matrix->reserve;
+    if (!reserve->factors) {
+        reserve->plan.ordering = matrix->first.plan.ordering;
+        reserve->plan.backend = rfx_klu_backend();
+        if (matrix->first.factors->cost.iterative) {
+            RFX_TRY(predict_direct(matrix));
+            if (!matrix->direct.affordable) {
+                return otherwise;
+            }
+            reserve->plan.backend = matrix->direct.backend;
+        }
+        RFX_TRY(start_engine(matrix, reserve));
+    }
+    return factor_by(matrix, reserve, is_complex);
+}
+
+/* Gives up iterations that have come to cost more than a direct solver would. */
+static rfx_status review_iterations(rfx_newton_matrix *matrix)
+{
+    const double entries = (double)rfx_jacobian_nonzeros(matrix->jacobian);
+    if (matrix->automatic && matrix->iterative_work > REVIEW_AFTER * entries) {
+        RFX_TRY(predict_direct(matrix));
+        if (matrix->direct.affordable && 1.5 * rfx_cycle_cost(matrix->direct.cost) <
+                                             rfx_cycle_cost(matrix->first.factors->cost)) {
+            matrix->failures = PATIENCE;
+        }
+    }
+    return RFX_OK;
+}
+
+static rfx_status factor(rfx_newton_matrix *matrix, bool is_complex)
+{
+    matrix->stats->factorizations++;
+    matrix->latest[is_complex].evaluation = matrix->jacobian->evaluations;
+    if (matrix->first.plan.backend->pivots) {
+        return factor_by(matrix, &matrix->first, is_complex);
+    }
+    RFX_TRY(review_iterations(matrix));
+    if (matrix->failures >= PATIENCE) {
+        return factor_by_reserve(matrix, is_complex, RFX_ERR_SINGULAR);
+    }
+    const rfx_status status = factor_by(matrix, &matrix->first, is_complex);
+    if (status != RFX_ERR_SINGULAR) {
+        matrix->failures -= matrix->failures > 0;
+        return status;
+    }
+    RFX_TRY(factor_by_reserve(matrix, is_complex, status));
+    matrix->failures++;
+    return RFX_OK;
+}
+
+static rfx_shift real_part(double differential, double algebraic)
+{
+    return (rfx_shift){.identity = {1, 0, 1}, .scale = {differential, algebraic, 1}};
+}
+
+rfx_status rfx_newton_matrix_factor(rfx_newton_matrix *matrix, double c)
+{
+    matrix->latest[0].shift[0] = real_part(c, c);
+    return factor(matrix, false);
+}
+
+rfx_status rfx_newton_matrix_factor_constraints(rfx_newton_matrix *matrix)
+{
+    matrix->latest[0].shift[0] = real_part(0, 1);
+    return factor(matrix, false);
+}
+
+rfx_status rfx_newton_matrix_factor_complex(rfx_newton_matrix *matrix, double c_re, double c_im)
+{
+    matrix->latest[1].shift[0] = real_part(c_re, c_re);
+    matrix->latest[1].shift[1] = (rfx_shift){.scale = {c_im, c_im, 0}};
+    return factor(matrix, true);
+}
+
+/* x_im is NULL for a real solve. */
+static inline rfx_status solve_once(rfx_newton_matrix *matrix, double *x_re, double *x_im,
+                                    const rfx_solve_goal *goal)
+{
+    engine *e = matrix->latest[x_im != NULL].by;
+    rfx_factors *factors = e->factors;
+    if (x_im && factors->backend->solve_complex) {
+        factors->backend->solve_complex(factors, x_re, x_im);
+        return RFX_OK;
+    }
+    const rfx_status status = x_im ? rfx_real_form_solve(&e->real_form, x_re, x_im, goal)
+                                   : factors->backend->solve(factors, x_re, goal);
+    if (factors->cost.iterative) {
+        factors = x_im ? e->real_form.factors : factors;
+        matrix->stats->linear_iterations += factors->iterations;
+        matrix->iterative_work += factors->cost.solve;
+    }
+    return status;
+}
+
+/* The direct solver takes over at once if the matrix can still be formed. */
+static rfx_status solve_after_failure(rfx_newton_matrix *matrix, double *x_re, double *x_im,
+                                      const rfx_solve_goal *goal)
+{
+    const bool is_complex = x_im != NULL;
+    if (matrix->latest[is_complex].evaluation != matrix->jacobian->evaluations) {
+        return RFX_ERR_CONVERGENCE;
+    }
+    const rfx_status status = factor_by_reserve(matrix, is_complex, RFX_ERR_CONVERGENCE);
+    if (status != RFX_OK) {
+        matrix->latest[is_complex].by = &matrix->first;
+        return status == RFX_ERR_MEMORY ? status : RFX_ERR_CONVERGENCE;
+    }
+    matrix->stats->factorizations++;
+    matrix->failures += PATIENCE / 2;
+    return solve_once(matrix, x_re, x_im, goal);
+}
+
+static inline rfx_status solve(rfx_newton_matrix *matrix, double *x_re, double *x_im,
+                               const rfx_solve_goal *goal)
+{
+    matrix->stats->solves++;
+    const rfx_status status = solve_once(matrix, x_re, x_im, goal);
+    return status == RFX_ERR_CONVERGENCE ? solve_after_failure(matrix, x_re, x_im, goal) : status;
+}
+
+rfx_status rfx_newton_matrix_solve(rfx_newton_matrix *matrix, double *x, const rfx_solve_goal *goal)
+{
+    return solve(matrix, x, NULL, goal);
+}
+
+rfx_status rfx_newton_matrix_solve_complex(rfx_newton_matrix *matrix, double *x_re, double *x_im,
+                                           const rfx_solve_goal *goal)
+{
+    return solve(matrix, x_re, x_im, goal);
+}
+
+int rfx_newton_matrix_culprit(const rfx_newton_matrix *matrix)
+{
+    return matrix->culprit;
+}
+
+rfx_matrix_cost rfx_newton_matrix_cost(const rfx_newton_matrix *matrix)
+{
+    return matrix->latest[0].by->factors->cost;
+}

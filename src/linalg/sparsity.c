@@ -1,0 +1,157 @@
+#include "linalg/sparsity.h"
+
+#include "base/error.h"
+#include "linalg/array.h"
+
+enum { SHORT_LIST = 48 };
+
+rfx_status rfx_sparsity_allocate(rfx_sparsity *pattern, int rows, int columns, int count)
+{
+    *pattern = (rfx_sparsity){rows, columns, RFX_ARRAY(int, rows + 1), RFX_ARRAY(int, count)};
+    return pattern->start && pattern->index ? RFX_OK : RFX_ERR_MEMORY;
+}
+
+void rfx_sparsity_free(rfx_sparsity *pattern)
+{
+    free(pattern->start);
+    free(pattern->index);
+    *pattern = (rfx_sparsity){0};
+}
+
+void rfx_counts_to_cursors(int *start, int buckets)
+{
+    int total = 0;
+    for (int i = 1; i <= buckets; i++) {
+        const int count = start[i];
+        start[i] = total;
+        total += count;
+    }
+}
+
+static int compare_indices(const void *a, const void *b)
+{
+    return *(const int *)a - *(const int *)b;
+}
+
+void rfx_sort_indices(int *values, int count)
+{
+    for (int k = 1; k < count; k++) {
+        const int value = values[k];
+        int to = k;
+        for (; to > 0 && values[to - 1] > value; to--) {
+            values[to] = values[to - 1];
+        }
+        values[to] = value;
+        if (k - to > SHORT_LIST) {
+            qsort(values, (size_t)count, sizeof *values, compare_indices);
+            return;
+        }
+    }
+}
+
+/* Replaces each row's list of entry numbers, in `lists`, by its distinct columns in `pattern`. */
+static void merge_rows(rfx_sparsity *pattern, const rfx_sparsity *lists, const int *columns,
+                       int *position, int *latest)
+{
+    int count = 0;
+    for (int i = 0; i < pattern->rows; i++) {
+        /* latest[j] is one past the position of column j in the last row that had it. */
+        const int first = count;
+        for (int k = lists->start[i]; k <= lists->start[i + 1]; k++) {
+            const int j = k < lists->start[i + 1] ? columns[lists->index[k]] : i;
+            if (latest[j] <= first) {
+                pattern->index[count++] = j;
+                latest[j] = count;
+            }
+        }
+        pattern->start[i + 1] = count;
+        rfx_sort_indices(pattern->index + first, count - first);
+        for (int k = first; k < count; k++) {
+            latest[pattern->index[k]] = k + 1;
+        }
+        for (int k = lists->start[i]; position && k < lists->start[i + 1]; k++) {
+            position[lists->index[k]] = latest[columns[lists->index[k]]] - 1;
+        }
+    }
+}
+
+static rfx_status list_by_rows(rfx_sparsity *lists, int size, const rfx_pattern *entries)
+{
+    RFX_TRY(rfx_sparsity_allocate(lists, size, entries->count, entries->count));
+    for (int k = 0; k < entries->count; k++) {
+        lists->start[entries->rows[k] + 1]++;
+    }
+    rfx_counts_to_cursors(lists->start, size);
+    for (int k = 0; k < entries->count; k++) {
+        lists->index[lists->start[entries->rows[k] + 1]++] = k;
+    }
+    return RFX_OK;
+}
+
+rfx_status rfx_sparsity_from_entries(rfx_sparsity *pattern, int size, const rfx_pattern *entries,
+                                     int *position)
+{
+    RFX_TRY(rfx_sparsity_allocate(pattern, size, size, entries->count + size));
+    rfx_sparsity lists = {0};
+    int *latest = RFX_ARRAY(int, size);
+    const rfx_status status = latest ? list_by_rows(&lists, size, entries) : RFX_ERR_MEMORY;
+    if (status == RFX_OK) {
+        merge_rows(pattern, &lists, entries->columns, position, latest);
+    }
+    rfx_sparsity_free(&lists);
+    free(latest);
+    return status;
+}
+
+rfx_status rfx_sparsity_transpose(rfx_sparsity *transpose, const rfx_sparsity *pattern, int *origin)
+{
+    const int count = rfx_sparsity_count(pattern);
+    RFX_TRY(rfx_sparsity_allocate(transpose, pattern->columns, pattern->rows, count));
+    int *cursor = transpose->start + 1;
+    for (int k = 0; k < count; k++) {
+        cursor[pattern->index[k]]++;
+    }
+    rfx_counts_to_cursors(transpose->start, transpose->rows);
+    for (int i = 0; i < pattern->rows; i++) {
+        for (int k = pattern->start[i], end = pattern->start[i + 1]; k < end; k++) {
+            const int to = cursor[pattern->index[k]]++;
+            transpose->index[to] = i;
+            if (origin) {
+                origin[to] = k;
+            }
+        }
+    }
+    return RFX_OK;
+}
+
+int rfx_sparsity_find(const rfx_sparsity *pattern, int row, int column)
+{
+    int low = pattern->start[row];
+    int high = pattern->start[row + 1];
+    while (low < high) {
+        const int middle = low + (high - low) / 2;
+        if (pattern->index[middle] == column) {
+            return middle;
+        }
+        if (pattern->index[middle] < column) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return -1;
+}
+
+double rfx_sparsity_symmetry(const rfx_sparsity *pattern)
+{
+    double entries = 0;
+    double mirrored = 0;
+    for (int i = 0; i < pattern->rows; i++) {
+        for (int k = pattern->start[i]; k < pattern->start[i + 1]; k++) {
+            const int j = pattern->index[k];
+            entries += j != i;
+            mirrored += j > i && rfx_sparsity_find(pattern, j, i) >= 0 ? 2 : 0;
+        }
+    }
+    return entries > 0 ? mirrored / entries : 1;
+}

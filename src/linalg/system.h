@@ -1,0 +1,36 @@
+/* The matrices that back ends factor: row by row, a multiple of I less a multiple of J. */
+#ifndef RFX_LINALG_SYSTEM_H
+#define RFX_LINALG_SYSTEM_H
+
+#include "linalg/sparsity.h"
+
+typedef enum rfx_row_kind {
+    RFX_ROW_DIFFERENTIAL,
+    RFX_ROW_ALGEBRAIC,
+    RFX_ROW_PROCEDURE,
+    RFX_ROW_KINDS
+} rfx_row_kind;
+
+typedef struct rfx_system {
+    rfx_sparsity pattern; /* square, with its diagonal */
+    int states;           /* the unknowns after these are procedure variables */
+    int *diagonal;        /* each row's diagonal entry */
+    unsigned char *kinds; /* each row's rfx_row_kind */
+    double *values;       /* J, and after its last entry a zero */
+} rfx_system;
+
+/* A = identity I - scale J, with a pair of numbers for each kind of row. */
+typedef struct rfx_shift {
+    double identity[RFX_ROW_KINDS];
+    double scale[RFX_ROW_KINDS];
+} rfx_shift;
+
+/* Given the pattern and `states`, makes the rest; `algebraic` may be NULL. The system must be freed
+ * even after RFX_ERR_MEMORY. */
+rfx_status rfx_system_complete(rfx_system *system, const bool *algebraic);
+void rfx_system_free(rfx_system *system);
+
+/* Writes entry k of A to out[k * stride]. Returns a row that overflowed, or -1. */
+int rfx_system_assemble(const rfx_system *system, const rfx_shift *shift, double *out, int stride);
+
+#endif

@@ -1,0 +1,185 @@
+/* Every back end against solutions known beforehand. */
+#include "linear_problem.h"
+
+#ifdef RFX_HAVE_UMFPACK
+#define SPARSE_DIRECT RFX_LINEAR_KLU, RFX_LINEAR_UMFPACK
+#else
+#define SPARSE_DIRECT RFX_LINEAR_KLU
+#endif
+
+static const rfx_linear BACKENDS[] = {RFX_LINEAR_AUTO, RFX_LINEAR_DENSE, SPARSE_DIRECT,
+                                      RFX_LINEAR_BANDED, RFX_LINEAR_GMRES};
+
+static void check_factorisations(linear_problem *p)
+{
+    assert_int_equal(rfx_newton_matrix_factor_constraints(p->matrix), RFX_OK);
+    assert_near(linear_real_error(p, 0), 0, 1e-9);
+    for (int round = 0; round < 2; round++) {
+        const double c = round ? 30 : 0.01;
+        assert_int_equal(rfx_newton_matrix_factor(p->matrix, c), RFX_OK);
+        assert_int_equal(rfx_newton_matrix_factor_complex(p->matrix, c, -1.2 * c), RFX_OK);
+        assert_near(linear_real_error(p, c), 0, 1e-9);
+        assert_near(linear_complex_error(p, c, -1.2 * c), 0, 1e-9);
+    }
+}
+
+/* No back end may need another's help on these. */
+static void check_every_backend(linear_problem *p)
+{
+    for (int b = 0; b < COUNT(BACKENDS); b++) {
+        assert_int_equal(linear_analyse(p, BACKENDS[b], (rfx_ordering)(p->seed % 3)), RFX_OK);
+        check_factorisations(p);
+        assert_true(p->stats.linear == BACKENDS[b] || BACKENDS[b] == RFX_LINEAR_AUTO);
+        assert_int_equal(p->stats.symbolic_analyses, 1);
+        assert_int_equal(p->stats.factorizations, 5);
+        assert_int_equal(p->stats.solves, 5);
+        assert_true(p->stats.factor_nonzeros >= p->size);
+        assert_int_equal(p->stats.linear_iterations > 0, p->stats.linear == RFX_LINEAR_GMRES);
+        assert_true(rfx_newton_matrix_cost(p->matrix).solve > 0);
+    }
+    linear_free(p);
+}
+
+static void random_patterns(void **state)
+{
+    (void)state;
+    for (int n = 1; n <= 90; n += 1 + n / 10) {
+        const uint64_t seed = (uint64_t)n;
+        check_every_backend(linear_random(n, 0, 0, 1 + n % 4, seed));
+        check_every_backend(linear_random(n, n / 3, 0, 2, seed));
+        check_every_backend(linear_random(n, n % 3, 1 + n / 4, 3, seed));
+    }
+}
+
+static void structured_patterns(void **state)
+{
+    (void)state;
+    for (int width = 1; width <= 10; width++) {
+        check_every_backend(linear_column(1 + 2 * width % 7, width));
+        check_every_backend(linear_grid(10 + width, 1, width, width % 4 == 3));
+    }
+    check_every_backend(linear_grid(12, 2, 2, true));
+    check_every_backend(linear_grid(6, 3, 1, false));
+    check_every_backend(linear_mean_field(101));
+}
+
+static void dense_rows_among_the_states(void **state)
+{
+    (void)state;
+    linear_problem *p = linear_grid(120, 1, 1, false);
+    for (int i = 0; i < p->size; i++) {
+        linear_add(p, 7, i, uniform(&p->seed, -0.01, 0));
+        linear_add(p, i, 50, uniform(&p->seed, -0.1, 0));
+        linear_add(p, 119, i, uniform(&p->seed, -0.01, 0));
+    }
+    linear_make_algebraic(p, 50);
+    check_every_backend(p);
+}
+
+/* M - J = [first 1; 1 1] in the unknowns 0 and 1 of a chain. */
+static linear_problem *chain_with_pivot(int size, double first)
+{
+    linear_problem *p = linear_create(size, 0, 4);
+    linear_add(p, 0, 0, -first);
+    linear_make_algebraic(p, 0);
+    for (int i = 1; i < size; i++) {
+        linear_add(p, i - 1, i, i == 1 ? -1 : 0.1);
+        linear_add(p, i, i - 1, i == 1 ? -1 : 0.1);
+    }
+    return p;
+}
+
+static void stale_pivots_are_caught(void **state)
+{
+    (void)state;
+    static const double tiny[] = {1e-17, 0, -1e-12};
+    for (int k = 0; k < 2 * COUNT(tiny) * COUNT(BACKENDS); k++) {
+        linear_problem *p = chain_with_pivot(k % 2 ? 2 : 12, 4);
+        assert_int_equal(linear_analyse(p, BACKENDS[k / 2 / COUNT(tiny)], 0), RFX_OK);
+        for (int round = 0; round < 7; round++) {
+            assert_int_equal(rfx_newton_matrix_factor(p->matrix, 1), RFX_OK);
+            assert_int_equal(rfx_newton_matrix_factor_complex(p->matrix, 1, 0.5), RFX_OK);
+            assert_near(linear_real_error(p, 1), 0, 1e-9);
+            assert_near(linear_complex_error(p, 1, 0.5), 0, 1e-9);
+            p->values[0] = tiny[k / 2 % COUNT(tiny)];
+            assert_int_equal(linear_evaluate(p, false), RFX_OK);
+        }
+        linear_free(p);
+    }
+}
+
+static void blocks_exchange_their_own_rows(void **state)
+{
+    (void)state;
+    for (int width = 2; width <= 10; width += 8) {
+        linear_problem *p = linear_grid(9, 1, width, false);
+        for (int i = 0; i < 9; i++) {
+            linear_make_algebraic(p, i);
+            linear_add(p, i, i + 9, 1000);
+            linear_add(p, i + 9, i, 1000);
+        }
+        for (int k = 0; k < p->problem.pattern.count; k++) {
+            p->values[k] *= p->rows[k] < 9 && p->columns[k] < 9 ? 0 : 1;
+        }
+        assert_int_equal(linear_analyse(p, RFX_LINEAR_BANDED, 0), RFX_OK);
+        assert_int_equal(rfx_newton_matrix_factor(p->matrix, 1), RFX_OK);
+        assert_near(linear_real_error(p, 1), 0, 1e-9);
+        linear_free(p);
+    }
+}
+
+static void singular_matrices_name_the_unknown(void **state)
+{
+    (void)state;
+    for (int k = 0; k < 3 * COUNT(BACKENDS); k++) {
+        const int size = 4 + 25 * (k % 3);
+        linear_problem *p = linear_create(size, 0, 5);
+        linear_add(p, 2, 2, 0);
+        linear_make_algebraic(p, 2);
+        assert_int_equal(linear_analyse(p, BACKENDS[k / 3], 0), RFX_OK);
+        assert_int_equal(rfx_newton_matrix_factor(p->matrix, 1), RFX_ERR_SINGULAR);
+        assert_int_equal(rfx_newton_matrix_culprit(p->matrix), 2);
+        assert_int_equal(rfx_newton_matrix_factor_complex(p->matrix, 1, 1), RFX_ERR_SINGULAR);
+        assert_int_equal(rfx_newton_matrix_culprit(p->matrix), 2);
+        assert_int_equal(rfx_newton_matrix_factor_constraints(p->matrix), RFX_ERR_SINGULAR);
+
+        p->values[0] = 1e200;
+        assert_int_equal(linear_evaluate(p, false), RFX_OK);
+        assert_int_equal(rfx_newton_matrix_factor(p->matrix, 1e200), RFX_ERR_SINGULAR);
+        assert_int_equal(rfx_newton_matrix_factor(p->matrix, 1), RFX_OK);
+        assert_int_equal(rfx_newton_matrix_culprit(p->matrix), -1);
+        linear_free(p);
+    }
+}
+
+static void solves_do_not_see_later_jacobians(void **state)
+{
+    (void)state;
+    for (int b = 0; b < COUNT(BACKENDS); b++) {
+        linear_problem *p = linear_mean_field(60);
+        assert_int_equal(linear_analyse(p, BACKENDS[b], 0), RFX_OK);
+        assert_int_equal(rfx_newton_matrix_factor(p->matrix, 0.5), RFX_OK);
+        for (int round = 0; round < 2; round++) {
+            for (int k = 0; k < p->problem.pattern.count; k++) {
+                p->values[k] = -p->values[k];
+            }
+            assert_int_equal(round ? RFX_OK : linear_evaluate(p, false), RFX_OK);
+        }
+        assert_near(linear_real_error(p, 0.5), 0, 1e-9);
+        linear_free(p);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(random_patterns),
+        cmocka_unit_test(structured_patterns),
+        cmocka_unit_test(dense_rows_among_the_states),
+        cmocka_unit_test(stale_pivots_are_caught),
+        cmocka_unit_test(blocks_exchange_their_own_rows),
+        cmocka_unit_test(singular_matrices_name_the_unknown),
+        cmocka_unit_test(solves_do_not_see_later_jacobians),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
