@@ -4,15 +4,24 @@
 #include "linalg/array.h"
 #include "linalg/slices.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
 enum { RESTART = 24, MOST_CYCLES = 16, VECTORS = RESTART + 4 };
 
-/* However small b is, the error must be smaller still: a caller that iterates takes a small x for
- * convergence. */
-static const double LEAST_REDUCTION = 0.3;
-static const double MOST_REDUCTION = 1e-13;
+/* Bounds on the error relative to x. However small x is, its error must be smaller still, since a
+ * caller that iterates takes a small x for convergence. */
+static const double LOOSEST = 0.3;
+static const double TIGHTEST = 1e-11;
+
+/* All in the weighted 2-norm. */
+typedef struct progress {
+    bool first_cycle;
+    double tolerance;
+    double residual;
+    double solution; /* as of the first cycle */
+} progress;
 
 /* The least-squares problem of one cycle, made triangular by rotations. */
 typedef struct cycle {
@@ -149,52 +158,62 @@ static double back_substitute(const cycle *c, double *y)
     return sqrt(squares);
 }
 
-/* Improves x, from a residual of norm `norm` in the first basis vector. Returns the new norm. */
-static double run_cycle(rfx_gmres *g, double norm, double goal, double floor, bool first_cycle)
+static double allowed_error(const progress *p)
+{
+    return fmax(fmin(p->tolerance, LOOSEST * p->solution), TIGHTEST * p->solution);
+}
+
+/* Improves x, from the residual in the first basis vector. */
+static void run_cycle(rfx_gmres *g, progress *p)
 {
     cycle c;
+    double y[RESTART];
     c.size = 0;
-    c.norms[0] = c.residual[0] = norm;
+    c.norms[0] = c.residual[0] = p->residual;
     do {
-        extend_basis(g, &c, first_cycle);
+        extend_basis(g, &c, p->first_cycle);
         triangulate(&c);
         g->iterations++;
-        double last_column[RESTART] = {0};
-        last_column[c.size - 1] = 1;
-        g->gain = fmax(g->gain, back_substitute(&c, last_column));
-        norm = fabs(c.residual[c.size]);
-    } while (c.size < RESTART && norm * g->gain > goal && norm > floor);
-    back_substitute(&c, c.residual);
+        /* The last column of R^-1 is about as long as B^-1 is large. */
+        memset(y, 0, sizeof y);
+        y[c.size - 1] = 1;
+        g->gain = fmax(g->gain, back_substitute(&c, y));
+        memcpy(y, c.residual, (size_t)c.size * sizeof *y);
+        const double change = back_substitute(&c, y);
+        p->solution = p->first_cycle ? change : p->solution;
+        p->residual = fabs(c.residual[c.size]);
+    } while (c.size < RESTART && p->residual * g->gain > allowed_error(p));
     for (int k = 0; k < c.size; k++) {
-        add_multiple(g->length, g->x, k == 0 && first_cycle ? NULL : g->x,
-                     c.residual[k] / c.norms[k], basis_vector(g, k, first_cycle));
+        add_multiple(g->length, g->x, k == 0 && p->first_cycle ? NULL : g->x, y[k] / c.norms[k],
+                     basis_vector(g, k, p->first_cycle));
     }
-    return norm;
+    p->first_cycle = false;
 }
 
 bool rfx_gmres_solve(rfx_gmres *gmres, double tolerance)
 {
     rfx_gmres *g = gmres;
-    double norm = sqrt(update_and_dot(g, g->b, 0, NULL, g->b));
-    const double goal = fmin(tolerance, LEAST_REDUCTION * norm);
-    const double floor = MOST_REDUCTION * norm;
+    progress p = {true, tolerance, sqrt(update_and_dot(g, g->b, 0, NULL, g->b)), 0};
+    /* An unstable preconditioner makes b so large that its rounding error swamps x. */
+    const double rounding = DBL_EPSILON * p.residual;
     g->iterations = 0;
-    if (norm == 0) {
+    if (p.residual == 0) {
         memcpy(g->x, g->b, (size_t)g->length * sizeof *g->x);
         return true;
     }
-    for (int cycles = 0; cycles < MOST_CYCLES && isfinite(norm); cycles++) {
-        const double before = norm;
-        norm = run_cycle(g, norm, goal, floor, cycles == 0);
-        if (isfinite(g->gain) && (norm * g->gain <= goal || norm <= floor)) {
+    for (int cycles = 0; cycles < MOST_CYCLES && isfinite(p.residual); cycles++) {
+        const double before = p.residual;
+        run_cycle(g, &p);
+        if (isfinite(p.solution) && p.residual * g->gain <= allowed_error(&p) &&
+            rounding <= allowed_error(&p)) {
             return true;
         }
-        if (!(norm < 0.7 * before)) {
+        if (!(p.residual < 0.7 * before && p.residual > rounding)) {
             break;
         }
         g->apply(g->context, g->x, g->basis);
         add_multiple(g->length, g->basis, g->b, -1, g->basis);
-        norm = sqrt(update_and_dot(g, g->basis, 0, NULL, g->basis));
+        p.residual = sqrt(update_and_dot(g, g->basis, 0, NULL, g->basis));
     }
     /* A NaN left in a vector would spoil later solves, even through a zero coefficient. */
     memset(g->b, 0, (size_t)(VECTORS - 1) * (size_t)g->length * sizeof *g->b);

@@ -42,7 +42,9 @@ int rfx_ilu_factor(const rfx_system *system, double *values, int *where)
         const int diagonal = system->diagonal[i];
         const double original = values[diagonal];
         double moved = 0;
+        double size = 0;
         for (int k = first; k < end; k++) {
+            size += fabs(values[k]);
             where[index[k]] = k + 1;
         }
         for (int k = first; k < diagonal; k++) {
@@ -50,7 +52,7 @@ int rfx_ilu_factor(const rfx_system *system, double *values, int *where)
             moved += fill * original > 0 && fabs(values[k]) <= fabs(original) ? fill : 0;
         }
         const double plain = values[diagonal];
-        const double modified = plain - MOVED_SHARE * moved;
+        const double modified = system->paired ? plain : plain - MOVED_SHARE * moved;
         const double least = LEAST_PIVOT_SHARE * plain;
         const double inverse = 1 / ((modified - least) * plain > 0 ? modified : least);
         double total = 0;
@@ -61,7 +63,8 @@ int rfx_ilu_factor(const rfx_system *system, double *values, int *where)
         }
         values[diagonal] = inverse;
         /* The factors are kept in single precision. */
-        if (!(total < 1e30) || !(fabs(plain) > 1e-10 * fabs(original))) {
+        if (!(total < 1e30) || !(fabs(plain) > 1e-10 * fabs(original)) ||
+            fabs(plain) > 1e4 * size) {
             return i;
         }
     }

@@ -2,12 +2,11 @@
 #include "linalg/newton_matrix.h"
 
 #include "base/error.h"
+#include "linalg/array.h"
 #include "linalg/choice.h"
 #include "linalg/costs.h"
 #include "linalg/jacobian_state.h"
 #include "linalg/real_form.h"
-
-#include <stdlib.h>
 
 enum {
     PATIENCE = 4,       /* net failures after which the first back end is given up */
@@ -24,11 +23,14 @@ typedef struct engine {
 typedef struct factorisation {
     engine *by;
     rfx_shift shift[2];
+    double *values;
     long long evaluation; /* of the Jacobian */
 } factorisation;
 
 struct rfx_newton_matrix {
     const rfx_jacobian *jacobian;
+    rfx_system system;   /* the Jacobian's, with the values being factored */
+    double *scaled_rows; /* values for rfx_newton_matrix_factor_rows */
     rfx_stats *stats;
     bool automatic;
     engine first;
@@ -42,7 +44,7 @@ struct rfx_newton_matrix {
 
 static rfx_status start_engine(rfx_newton_matrix *matrix, engine *e)
 {
-    RFX_TRY(rfx_factors_create(&e->factors, &matrix->jacobian->system, &e->plan));
+    RFX_TRY(rfx_factors_create(&e->factors, &matrix->system, &e->plan));
     matrix->stats->symbolic_analyses++;
     return RFX_OK;
 }
@@ -63,6 +65,7 @@ rfx_status rfx_newton_matrix_create(rfx_newton_matrix **matrix, rfx_jacobian *ja
         return RFX_OUT_OF_MEMORY(error);
     }
     made->jacobian = jacobian;
+    made->system = jacobian->system;
     made->stats = stats;
     made->automatic = options->linear == RFX_LINEAR_AUTO;
     made->culprit = -1;
@@ -86,15 +89,15 @@ void rfx_newton_matrix_free(rfx_newton_matrix *matrix)
     if (matrix) {
         free_engine(&matrix->first);
         free_engine(&matrix->reserve);
+        free(matrix->scaled_rows);
         free(matrix);
     }
 }
 
 static rfx_status predict_direct(rfx_newton_matrix *matrix)
 {
-    return matrix->direct.backend
-               ? RFX_OK
-               : rfx_choose_direct(&matrix->direct, &matrix->jacobian->system.pattern);
+    return matrix->direct.backend ? RFX_OK
+                                  : rfx_choose_direct(&matrix->direct, &matrix->system.pattern);
 }
 
 static rfx_status factor_by(rfx_newton_matrix *matrix, engine *e, bool is_complex)
@@ -104,6 +107,7 @@ static rfx_status factor_by(rfx_newton_matrix *matrix, engine *e, bool is_comple
     rfx_factors *factors = e->factors;
     rfx_status status = RFX_OK;
     latest->by = e;
+    matrix->system.values = latest->values;
     if (!is_complex) {
         status = backend->factor(factors, latest->shift);
         matrix->stats->linear = backend->kind;
@@ -155,8 +159,9 @@ static rfx_status review_iterations(rfx_newton_matrix *matrix)
     return RFX_OK;
 }
 
-static rfx_status factor(rfx_newton_matrix *matrix, bool is_complex)
+static rfx_status factor(rfx_newton_matrix *matrix, bool is_complex, double *values)
 {
+    matrix->latest[is_complex].values = values;
     matrix->stats->factorizations++;
     matrix->latest[is_complex].evaluation = matrix->jacobian->evaluations;
     if (matrix->first.plan.backend->pivots) {
@@ -184,20 +189,39 @@ static rfx_shift real_part(double differential, double algebraic)
 rfx_status rfx_newton_matrix_factor(rfx_newton_matrix *matrix, double c)
 {
     matrix->latest[0].shift[0] = real_part(c, c);
-    return factor(matrix, false);
+    return factor(matrix, false, matrix->jacobian->system.values);
+}
+
+rfx_status rfx_newton_matrix_factor_rows(rfx_newton_matrix *matrix, const double *c)
+{
+    const rfx_system *system = &matrix->jacobian->system;
+    if (!matrix->scaled_rows) {
+        matrix->scaled_rows = RFX_ARRAY(double, rfx_sparsity_count(&system->pattern) + 1);
+        if (!matrix->scaled_rows) {
+            return RFX_ERR_MEMORY;
+        }
+    }
+    for (int i = 0; i < system->pattern.rows; i++) {
+        const double scale = i < system->states ? c[i] : 1;
+        for (int k = system->pattern.start[i]; k < system->pattern.start[i + 1]; k++) {
+            matrix->scaled_rows[k] = scale * system->values[k];
+        }
+    }
+    matrix->latest[0].shift[0] = real_part(1, 1);
+    return factor(matrix, false, matrix->scaled_rows);
 }
 
 rfx_status rfx_newton_matrix_factor_constraints(rfx_newton_matrix *matrix)
 {
     matrix->latest[0].shift[0] = real_part(0, 1);
-    return factor(matrix, false);
+    return factor(matrix, false, matrix->jacobian->system.values);
 }
 
 rfx_status rfx_newton_matrix_factor_complex(rfx_newton_matrix *matrix, double c_re, double c_im)
 {
     matrix->latest[1].shift[0] = real_part(c_re, c_re);
     matrix->latest[1].shift[1] = (rfx_shift){.scale = {c_im, c_im, 0}};
-    return factor(matrix, true);
+    return factor(matrix, true, matrix->jacobian->system.values);
 }
 
 /* x_im is NULL for a real solve. */

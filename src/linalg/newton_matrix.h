@@ -31,7 +31,10 @@ void rfx_newton_matrix_free(rfx_newton_matrix *matrix);
 /* Factors with the Jacobian's present values; later solves do not see them change. Returns
  * RFX_ERR_SINGULAR (rfx_newton_matrix_culprit says where) or RFX_ERR_MEMORY. */
 rfx_status rfx_newton_matrix_factor(rfx_newton_matrix *matrix, double c);
-/* In place on x[n]. Returns RFX_ERR_CONVERGENCE if an iterative back end misses the goal. */
+/* The same with its own c[i] for each of the n states' rows. */
+rfx_status rfx_newton_matrix_factor_rows(rfx_newton_matrix *matrix, const double *c);
+/* In place on x[n]. An iterative back end that misses the goal (NULL: as exact as it can be) hands
+ * over to a direct one; it returns RFX_ERR_CONVERGENCE if it cannot, or RFX_ERR_MEMORY. */
 rfx_status rfx_newton_matrix_solve(rfx_newton_matrix *matrix, double *x,
                                    const rfx_solve_goal *goal);
 

@@ -37,6 +37,7 @@ static rfx_status set_up(rfx_real_form *form, const rfx_plan *plan)
 {
     const rfx_system *original = form->original;
     form->system.states = 2 * original->states;
+    form->system.paired = true;
     form->x = RFX_ARRAY(double, form->system.states);
     form->weights = RFX_ARRAY(double, form->system.states);
     if (!form->x || !form->weights) {

@@ -14,6 +14,7 @@ typedef enum rfx_row_kind {
 typedef struct rfx_system {
     rfx_sparsity pattern; /* square, with its diagonal */
     int states;           /* the unknowns after these are procedure variables */
+    bool paired;          /* it is the real form of a complex system */
     int *diagonal;        /* each row's diagonal entry */
     unsigned char *kinds; /* each row's rfx_row_kind */
     double *values;       /* J, and after its last entry a zero */
