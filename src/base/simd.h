@@ -13,4 +13,12 @@
 /* For the helpers of a cloned function, which must be compiled into each clone. */
 #define RFX_INLINE static inline __attribute__((always_inline))
 
+/* Before a loop whose iterations do not depend on one another. Unlike `omp simd`, it leaves small
+ * local arrays in registers. */
+#if defined(__clang__)
+#define RFX_INDEPENDENT
+#else
+#define RFX_INDEPENDENT _Pragma("GCC ivdep")
+#endif
+
 #endif

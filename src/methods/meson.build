@@ -1,1 +1,22 @@
-library_sources += files()
+library_sources += files(
+  'adams.c',
+  'bdf.c',
+  'bdf_table.c',
+  'catalog.c',
+  'dirk.c',
+  'erk.c',
+  'linearization.c',
+  'newton.c',
+  'one_step.c',
+  'one_step_dense.c',
+  'radau.c',
+  'rhs.c',
+  'rk_tables.c',
+  'rkc.c',
+  'rosenbrock.c',
+  'rosenbrock_tables.c',
+  'spectral_radius.c',
+  'vectors.c',
+  'workspace.c',
+  'xftr.c',
+)

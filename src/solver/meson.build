@@ -1,1 +1,16 @@
-library_sources += files()
+library_sources += files(
+  'auto.c',
+  'consistent.c',
+  'control.c',
+  'diagnose.c',
+  'event_search.c',
+  'events.c',
+  'names.c',
+  'solver.c',
+  'start.c',
+  'step.c',
+  'switching.c',
+  'validate.c',
+  'vmrk.c',
+  'watch.c',
+)

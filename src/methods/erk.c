@@ -1,0 +1,111 @@
+/* Explicit Runge-Kutta formulas. */
+#include "base/error.h"
+#include "methods/one_step.h"
+
+#include <math.h>
+
+/* Whether the last stage is f at the new point. */
+static bool ends_at_new_point(const rfx_rk_table *table)
+{
+    const int last = table->stages - 1;
+    for (int j = 0; j <= last; j++) {
+        if (table->a[last][j] != table->b[j]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Cameron and Gani (1988), equation 31: Euler's error over the first half step. */
+static double euler_error(rfx_one_step *self, const rfx_leg *leg)
+{
+    rfx_sum sum;
+    rfx_sum_begin(&sum, leg->h / 4, self->stage[1]);
+    rfx_sum_add(&sum, -leg->h / 4, self->stage[0]);
+    return rfx_sum_norm(self->base.work->span, &sum, self->base.work->weights);
+}
+
+static double distance(const rfx_workspace *work, const double *a, const double *b)
+{
+    rfx_sum sum;
+    rfx_sum_begin(&sum, 1, a);
+    rfx_sum_add(&sum, -1, b);
+    return rfx_sum_norm(work->span, &sum, work->weights);
+}
+
+/* The last two stages share a time and differ mostly along the dominant eigenvector, so the ratio
+ * of their slopes' difference to their own estimates the spectral radius. */
+static void sense_stiffness(rfx_one_step *self, const rfx_leg *leg, const double *before_last)
+{
+    const rfx_workspace *work = self->base.work;
+    const double apart = distance(work, leg->y_new, before_last);
+    const double slope = rfx_norm(work->span, leg->f_new, work->weights);
+    if (apart > 0 && slope > 0) {
+        const double *slope_before = self->stage[self->rk->stages - 2];
+        leg->outcome->h_rho = fabs(leg->h) * distance(work, leg->f_new, slope_before) / apart;
+        leg->outcome->h_pace = distance(work, leg->f_new, leg->f) / slope;
+    }
+}
+
+static void estimate(rfx_one_step *self, const rfx_leg *leg, const double *before_last)
+{
+    rfx_one_step_compare_pair(self, leg);
+    const rfx_method asked = self->base.work->options.method;
+    if (asked == RFX_METHOD_VMRK32) {
+        leg->outcome->euler_error = euler_error(self, leg);
+    } else if (asked == RFX_METHOD_AUTO) {
+        sense_stiffness(self, leg, before_last);
+    }
+}
+
+static rfx_status apply(rfx_one_step *self, const rfx_leg *leg)
+{
+    const rfx_rk_table *table = self->rk;
+    rfx_workspace *work = self->base.work;
+    const int last = table->stages - 1;
+    double *inner = work->scratch[1];
+    rfx_sum sum;
+    self->stage[0] = leg->f;
+    for (int i = 1; i <= last; i++) {
+        const bool at_new_point = i == last && self->formula.gives_slope;
+        double *point = at_new_point ? leg->y_new : inner;
+        self->stage[i] = at_new_point ? leg->f_new : self->own[i - 1];
+        rfx_sum_begin(&sum, 1, leg->y);
+        rfx_sum_extend(&sum, leg->h, table->a[i], self->stage, i);
+        rfx_combine(work->span, &sum, point);
+        RFX_TRY(rfx_rhs(work, leg->t + table->c[i] * leg->h, point, self->stage[i]));
+    }
+    if (!self->formula.gives_slope) {
+        rfx_sum_begin(&sum, 1, leg->y);
+        rfx_sum_extend(&sum, leg->h, table->b, self->stage, table->stages);
+        rfx_combine(work->span, &sum, leg->y_new);
+    }
+    if (leg->outcome) {
+        estimate(self, leg, inner);
+    }
+    return RFX_OK;
+}
+
+rfx_formula rfx_erk_formula(rfx_method method)
+{
+    const rfx_rk_table *table = rfx_rk_table_of(method);
+    const bool paired = table->embedded_order > 0;
+    const bool gives_slope = ends_at_new_point(table);
+    const rfx_tuning paper = {.tightening = 1, .target = RFX_PAPER_TARGET, .max_growth = 5};
+    const rfx_tuning usual = {
+        .tightening = 0.5, .target = 0.45, .max_growth = 8, .predictive = true};
+    return (rfx_formula){
+        .apply = apply,
+        .order = table->order,
+        .error_power = paired ? table->embedded_order + 1 : 0,
+        .stages = table->stages,
+        .own_vectors = table->stages - 1 - gives_slope + !paired,
+        .gives_slope = gives_slope,
+        .interpolant = table->dense.degree ? RFX_TABULATED
+                       : table->order <= 3 ? RFX_HERMITE
+                                           : RFX_SAMPLED,
+        .dense = &table->dense,
+        .stages_are_slopes = true,
+        .tuning = method == RFX_METHOD_ERK32 ? paper : usual,
+    };
+}

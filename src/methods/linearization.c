@@ -1,0 +1,195 @@
+/* When a run's Jacobian and factors are made, and when they are made again. */
+#include "base/error.h"
+#include "methods/newton.h"
+
+#include <math.h>
+
+enum { OLDEST_JACOBIAN = 60 /* steps */ };
+
+void rfx_newton_release(rfx_newton *newton)
+{
+    rfx_newton_matrix_free(newton->matrix);
+    rfx_jacobian_free(newton->jacobian);
+}
+
+void rfx_newton_invalidate(rfx_newton *newton)
+{
+    newton->stale = true;
+    newton->factored_c = 0;
+    newton->rate = 1;
+    newton->fresh_rate = 1;
+}
+
+static rfx_jacobian_point point_at(const rfx_workspace *work, double t, const double *y,
+                                   const double *f, double h)
+{
+    /* The solver's f differs from the problem's where it holds a state at zero. */
+    const bool own = work->problem.nonnegative || rfx_allowed_time(work, t) != t;
+    return (rfx_jacobian_point){rfx_allowed_time(work, t), y, own ? NULL : f, work->weights, h};
+}
+
+/* The Jacobian's statuses in the methods' terms. */
+static rfx_status jacobian_status(rfx_workspace *work, rfx_status status)
+{
+    if (status == RFX_ERR_CALLBACK || status == RFX_ERR_CONVERGENCE) {
+        return rfx_callback_status(work, status == RFX_ERR_CALLBACK ? RFX_ABORT : RFX_REFUSE);
+    }
+    return status;
+}
+
+rfx_status rfx_newton_find_pattern(rfx_newton *newton, double t, const double *y, const double *f)
+{
+    if (newton->jacobian) {
+        return RFX_OK;
+    }
+    rfx_workspace *work = newton->work;
+    const rfx_jacobian_point point = point_at(work, t, y, f, 0);
+    return jacobian_status(
+        work, rfx_jacobian_create(&newton->jacobian, &work->problem, work->options.numeric_jacobian,
+                                  &point, work->t_end, &work->stats.rhs_evals, &work->error));
+}
+
+rfx_status rfx_newton_analyse(rfx_newton *newton, double t, const double *y, const double *f)
+{
+    if (newton->matrix) {
+        return RFX_OK;
+    }
+    RFX_TRY(rfx_newton_find_pattern(newton, t, y, f));
+    rfx_workspace *work = newton->work;
+    return rfx_newton_matrix_create(&newton->matrix, newton->jacobian, &work->options, &work->stats,
+                                    &work->error);
+}
+
+rfx_costs rfx_newton_costs(rfx_newton *newton)
+{
+    const rfx_matrix_cost matrix = rfx_newton_matrix_cost(newton->matrix);
+    const double entries = (double)rfx_jacobian_nonzeros(newton->jacobian);
+    const double n = newton->work->span.n;
+    rfx_costs costs = {.rhs = 15 + 0.3 * entries,
+                       .factor = matrix.factor,
+                       .solve = matrix.solve,
+                       .pass = 2 + 0.12 * n,
+                       .iterative = matrix.iterative};
+    costs.jacobian = rfx_jacobian_is_exact(newton->jacobian)
+                         ? costs.rhs + 1.5 * entries
+                         : rfx_jacobian_colours(newton->jacobian) * (costs.rhs + n) + entries;
+    return costs;
+}
+
+rfx_status rfx_newton_linearize(rfx_newton *newton, double t, const double *y, const double *f,
+                                double c)
+{
+    rfx_workspace *work = newton->work;
+    RFX_TRY(rfx_newton_find_pattern(newton, t, y, f));
+    const rfx_jacobian_point point = point_at(work, t, y, f, c);
+    newton->stale = true;
+    newton->factored_c = 0;
+    work->stats.jacobians++;
+    RFX_TRY(jacobian_status(work, rfx_jacobian_evaluate(newton->jacobian, &point, &work->error)));
+    newton->stale = false;
+    newton->jacobian_step = work->stats.steps;
+    newton->jacobian_c = c;
+    newton->wasted = 0;
+    newton->rate = newton->fresh_rate;
+    return RFX_OK;
+}
+
+rfx_status rfx_newton_factor_status(rfx_newton *newton, rfx_status status)
+{
+    if (status == RFX_ERR_SINGULAR) {
+        newton->work->culprit = rfx_newton_matrix_culprit(newton->matrix);
+    }
+    return status == RFX_ERR_MEMORY ? RFX_OUT_OF_MEMORY(&newton->work->error) : status;
+}
+
+rfx_status rfx_newton_factor(rfx_newton *newton, double c)
+{
+    if (newton->factored_c == c) {
+        return RFX_OK;
+    }
+    newton->factored_c = 0;
+    RFX_TRY(rfx_newton_analyse(newton, 0, NULL, NULL));
+    RFX_TRY(rfx_newton_factor_status(newton, rfx_newton_matrix_factor(newton->matrix, c)));
+    newton->factored_c = c;
+    return RFX_OK;
+}
+
+bool rfx_newton_wants_jacobian(rfx_newton *newton, double c)
+{
+    if (newton->stale || !newton->matrix) {
+        return true;
+    }
+    const long long age = newton->work->stats.steps - newton->jacobian_step;
+    if (age == 0) {
+        return false;
+    }
+    /* A Jacobian from a fast transient can be so much too large for the long steps that follow
+     * that every correction looks converged. */
+    if (age >= OLDEST_JACOBIAN || fabs(c) > 100 * fabs(newton->jacobian_c)) {
+        return true;
+    }
+    if (newton->wasted == 0) {
+        return false;
+    }
+    /* Renew it once the iterations it has cost would have paid for that. */
+    const rfx_costs costs = rfx_newton_costs(newton);
+    const bool factoring_anyway = newton->factored_c != c;
+    return newton->wasted >= costs.jacobian + (factoring_anyway ? 0 : costs.factor);
+}
+
+rfx_status rfx_newton_failed(rfx_newton *newton, double t, const double *y)
+{
+    rfx_workspace *work = newton->work;
+    work->stats.newton_failures++;
+    rfx_newton_invalidate(newton);
+    if (newton->jacobian_step != work->stats.steps) {
+        return RFX_OK;
+    }
+    /* Failures that persist may mean that f has outgrown a detected pattern. */
+    newton->failures++;
+    if (newton->failures >= 4 && (newton->failures & (newton->failures - 1)) == 0) {
+        const rfx_jacobian_point point = point_at(work, t, y, NULL, 0);
+        bool grew = false;
+        RFX_TRY(jacobian_status(
+            work, rfx_jacobian_redetect(newton->jacobian, &point, &grew, &work->error)));
+        if (grew) {
+            rfx_newton_matrix_free(newton->matrix);
+            newton->matrix = NULL;
+        }
+    }
+    return RFX_ERR_CONVERGENCE;
+}
+
+rfx_status rfx_newton_misfit(rfx_newton *newton, double t, const double *y, const double *f,
+                             double *misfit)
+{
+    rfx_workspace *work = newton->work;
+    const rfx_span span = work->span;
+    double *move = work->scratch[0];
+    double *trial = work->scratch[1];
+    double *change = work->scratch[2];
+    *misfit = 0;
+    for (int i = 0; i < span.n; i++) {
+        const bool held = work->problem.nonnegative && work->problem.nonnegative[i];
+        move[i] = held && y[i] < work->atol[i] ? 0 : f[i] * (work->mass ? work->mass[i] : 1);
+    }
+    /* Far inside the tolerance, yet far above rounding. */
+    const double size = fmin(fmax(1e-3, 1e-11 / work->options.rtol), 1e3);
+    const double scale = copysign(size / rfx_norm(span, move, work->weights), newton->factored_c);
+    if (!isfinite(scale)) {
+        return RFX_OK;
+    }
+    rfx_combine_two(span, 1, y, scale, move, trial);
+    rfx_combine_two(span, 1, trial, -1, y, move);
+    RFX_TRY(rfx_rhs(work, t, trial, change));
+    rfx_combine_two(span, 1, change, -1, f, change);
+    rfx_jacobian_multiply(newton->jacobian, move, trial);
+    rfx_combine_two(span, newton->factored_c, change, -newton->factored_c, trial, change);
+    for (int i = 0; work->problem.nonnegative && i < span.n; i++) {
+        change[i] = move[i] == 0 ? 0 : change[i];
+    }
+    RFX_TRY(rfx_newton_solve(newton, change, 0.01 * size));
+    *misfit = rfx_norm(span, change, work->weights) / size;
+    work->culprit = rfx_largest(span.n, change, work->weights);
+    return RFX_OK;
+}

@@ -1,0 +1,184 @@
+/* The modified Newton iteration. */
+#include "methods/newton.h"
+
+#include "base/error.h"
+
+#include <float.h>
+#include <math.h>
+
+enum { MOST_ITERATIONS = 5, MOST_FIXED_STEP_ITERATIONS = 40 };
+
+/* Factors for a c within this fraction of the one wanted may be kept. */
+static const double LARGEST_MISMATCH = 0.3;
+/* The rate is never trusted to be better than this without seeing it again. */
+static const double BEST_RATE = 0.002;
+/* An assumed rate worsens by this factor each time, so that it is soon measured again. */
+static const double RATE_DRIFT = 1.25;
+
+static double mismatch_of(const rfx_newton *newton, double c)
+{
+    return newton->factored_c == 0 ? INFINITY : fabs(c / newton->factored_c - 1);
+}
+
+static double iteration_cost(const rfx_costs *costs)
+{
+    return costs->rhs + costs->solve + 10 * costs->pass;
+}
+
+/* Old factors cost about an iteration in each of the next few equations. */
+static bool wants_factors(rfx_newton *newton, double c)
+{
+    const double off = mismatch_of(newton, c);
+    if (off == 0 || off > LARGEST_MISMATCH) {
+        return off != 0;
+    }
+    const rfx_costs costs = rfx_newton_costs(newton);
+    return costs.factor < 6 * iteration_cost(&costs);
+}
+
+static rfx_status prepare(rfx_newton *newton, const rfx_stage_equation *equation, const double *f)
+{
+    if (rfx_newton_wants_jacobian(newton, equation->c)) {
+        RFX_TRY(rfx_newton_linearize(newton, equation->t, equation->predicted, f, equation->c));
+    }
+    if (!equation->row_c) {
+        return wants_factors(newton, equation->c) ? rfx_newton_factor(newton, equation->c) : RFX_OK;
+    }
+    RFX_TRY(rfx_newton_analyse(newton, equation->t, equation->predicted, f));
+    newton->factored_c = 0;
+    return rfx_newton_factor_status(newton,
+                                    rfx_newton_matrix_factor_rows(newton->matrix, equation->row_c));
+}
+
+/* Turns f into c f - M (psi + d); d is NULL for zero. */
+static void make_residual(const rfx_workspace *work, const rfx_stage_equation *equation,
+                          const double *d, double scale, double *f)
+{
+    for (int i = 0; equation->row_c && i < work->span.n; i++) {
+        f[i] *= equation->row_c[i] / equation->c;
+    }
+    rfx_sum sum;
+    rfx_sum_begin(&sum, -scale, equation->psi);
+    if (d) {
+        rfx_sum_add(&sum, -scale, d);
+    }
+    rfx_add_through_mass(work, scale * equation->c, f, &sum, f);
+}
+
+/* Turns f at the present iterate into its correction. */
+static rfx_status correct(rfx_newton *newton, const rfx_stage_equation *equation, const double *d,
+                          double *f, double *size)
+{
+    rfx_workspace *work = newton->work;
+    /* With factors for another c, the right scale is 1 for slow components and the ratio of the
+     * two for stiff ones: take their harmonic mean. */
+    const double scale = equation->row_c ? 1 : 2 / (1 + equation->c / newton->factored_c);
+    make_residual(work, equation, d, scale, f);
+    RFX_TRY(rfx_newton_solve(newton, f, 0.1 * equation->tolerance));
+    newton->iterations++;
+    *size = rfx_norm(work->span, f, work->weights);
+    return isfinite(*size) ? RFX_OK : RFX_ERR_NOT_FINITE;
+}
+
+static bool within(double size, double rate, double tolerance)
+{
+    return size * rate <= tolerance * (1 - rate);
+}
+
+static void note_rate(rfx_newton *newton, double rate)
+{
+    newton->rate = fmax(rate, BEST_RATE);
+    if (newton->jacobian_step == newton->work->stats.steps) {
+        newton->fresh_rate = newton->rate;
+    } else {
+        const rfx_costs costs = rfx_newton_costs(newton);
+        newton->wasted += iteration_cost(&costs);
+    }
+}
+
+bool rfx_newton_converged_at_once(rfx_newton *newton, double size, double mismatch,
+                                  double tolerance)
+{
+    if (size > 0 && !within(size, fmax(newton->rate, mismatch / 2), tolerance)) {
+        return false;
+    }
+    newton->rate = fmin(newton->rate * RATE_DRIFT, 1);
+    return true;
+}
+
+rfx_verdict rfx_newton_judge(rfx_newton *newton, double before, double size, double tolerance,
+                             int left)
+{
+    const rfx_options *options = &newton->work->options;
+    const double rate = size / before;
+    const bool only_rounding = size <= fmin(8 * DBL_EPSILON / options->rtol, 1);
+    note_rate(newton, only_rounding ? fmin(rate, 0.1) : rate);
+    if (only_rounding || within(size, rate, tolerance)) {
+        return RFX_CONVERGED;
+    }
+    /* With a fixed step there is no shorter one to fall back on. */
+    const bool promising =
+        options->fixed_step > 0 || (rate < 0.9 && within(size * pow(rate, left), rate, tolerance));
+    return promising ? RFX_GO_ON : RFX_HOPELESS;
+}
+
+/* The iterations after the first, whose correction had norm `size`. */
+static rfx_status converge(rfx_newton *newton, const rfx_stage_equation *equation, double *d,
+                           double size)
+{
+    rfx_workspace *work = newton->work;
+    double *iterate = work->scratch[0];
+    double *correction = work->scratch[1];
+    const bool persist = work->options.fixed_step > 0;
+    for (int left = persist ? MOST_FIXED_STEP_ITERATIONS : MOST_ITERATIONS - 1; left > 0; left--) {
+        const double before = size;
+        rfx_combine_two(work->span, 1, equation->predicted, 1, d, iterate);
+        RFX_TRY(rfx_rhs(work, equation->t, iterate, correction));
+        if (persist && newton->rate > 0.1) { /* full Newton */
+            rfx_stage_equation here = *equation;
+            here.predicted = iterate;
+            newton->stale = true;
+            RFX_TRY(prepare(newton, &here, correction));
+        }
+        RFX_TRY(correct(newton, equation, d, correction, &size));
+        rfx_combine_two(work->span, 1, d, 1, correction, d);
+        const rfx_verdict verdict =
+            rfx_newton_judge(newton, before, size, equation->tolerance, left - 1);
+        if (verdict == RFX_CONVERGED) {
+            return RFX_OK;
+        }
+        if (verdict == RFX_HOPELESS) {
+            break;
+        }
+    }
+    work->culprit = rfx_largest(work->span.n, correction, work->weights);
+    return RFX_ERR_CONVERGENCE;
+}
+
+static rfx_status iterate_once(rfx_newton *newton, const rfx_stage_equation *equation, double *d,
+                               double *norm)
+{
+    RFX_TRY(correct(newton, equation, NULL, d, norm));
+    const double off = equation->row_c ? 0 : mismatch_of(newton, equation->c);
+    if (rfx_newton_converged_at_once(newton, *norm, off, equation->tolerance)) {
+        return RFX_OK;
+    }
+    RFX_TRY(converge(newton, equation, d, *norm));
+    *norm = rfx_norm(newton->work->span, d, newton->work->weights);
+    return RFX_OK;
+}
+
+rfx_status rfx_newton_iterate(rfx_newton *newton, const rfx_stage_equation *equation, double *d,
+                              double *norm)
+{
+    for (;;) {
+        RFX_TRY(rfx_rhs(newton->work, equation->t, equation->predicted, d));
+        RFX_TRY(prepare(newton, equation, d));
+        const rfx_status status = iterate_once(newton, equation, d, norm);
+        if (status != RFX_ERR_CONVERGENCE) {
+            newton->stale = newton->stale || status != RFX_OK;
+            return status;
+        }
+        RFX_TRY(rfx_newton_failed(newton, equation->t, equation->predicted));
+    }
+}

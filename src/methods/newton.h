@@ -1,0 +1,101 @@
+/* The Jacobian and Newton matrix of a run, and the modified Newton iteration that reuses them
+ * across stages, steps and methods. */
+#ifndef RFX_METHODS_NEWTON_H
+#define RFX_METHODS_NEWTON_H
+
+#include "linalg/newton_matrix.h"
+#include "methods/workspace.h"
+
+typedef struct rfx_newton {
+    rfx_workspace *work;
+    rfx_jacobian *jacobian; /* both are made when first needed */
+    rfx_newton_matrix *matrix;
+
+    bool stale;              /* the Jacobian must be taken anew */
+    long long jacobian_step; /* the count of steps when it was taken */
+    double jacobian_c;       /* the c that it was taken for */
+    double factored_c;       /* 0 when there are no factors of this Jacobian */
+    double rate;             /* of convergence, as last seen or since inferred */
+    double fresh_rate;       /* as last seen with a new Jacobian */
+    double wasted;           /* nanoseconds of extra iterations since the Jacobian was taken */
+    int failures;            /* in a row with a new Jacobian */
+    int iterations;          /* in the present step */
+} rfx_newton;
+
+/* Predicted work in rough nanoseconds, from the pattern alone. */
+typedef struct rfx_costs {
+    double rhs;
+    double jacobian;
+    double factor;
+    double solve;
+    double pass; /* over one vector */
+    bool iterative;
+} rfx_costs;
+
+void rfx_newton_release(rfx_newton *newton);
+
+/* Forgets the Jacobian's values, as after a change to the model. */
+void rfx_newton_invalidate(rfx_newton *newton);
+
+/* Finds the pattern, and with rfx_newton_analyse the back end too, unless that is done. f may be
+ * NULL. */
+rfx_status rfx_newton_find_pattern(rfx_newton *newton, double t, const double *y, const double *f);
+rfx_status rfx_newton_analyse(rfx_newton *newton, double t, const double *y, const double *f);
+
+/* Valid after rfx_newton_analyse. */
+rfx_costs rfx_newton_costs(rfx_newton *newton);
+
+/* Takes the Jacobian at (t, y) for a matrix M - c J. f is f(t, y), or NULL. */
+rfx_status rfx_newton_linearize(rfx_newton *newton, double t, const double *y, const double *f,
+                                double c);
+
+/* Factors M - c J, unless that is done. */
+rfx_status rfx_newton_factor(rfx_newton *newton, double c);
+
+/* The status of a factorisation, with the culprit or the message set. */
+rfx_status rfx_newton_factor_status(rfx_newton *newton, rfx_status status);
+
+/* x = (M - c J)^-1 x, to `tolerance` in units of the weights where the back end is iterative. */
+static inline rfx_status rfx_newton_solve(rfx_newton *newton, double *x, double tolerance)
+{
+    const rfx_solve_goal goal = {newton->work->weights, tolerance};
+    return rfx_newton_matrix_solve(newton->matrix, x, &goal);
+}
+
+/* Whether the present Jacobian has become too old or too costly to iterate with. */
+bool rfx_newton_wants_jacobian(rfx_newton *newton, double c);
+
+/* Marks a failed iteration. Returns RFX_OK if it is worth repeating with a new Jacobian. */
+rfx_status rfx_newton_failed(rfx_newton *newton, double t, const double *y);
+
+/* How far the Jacobian is from the change of f along the motion at (t, y), as the rate at which a
+ * Newton iteration would converge: near 0 if it is right. It needs factors and f = f(t, y). */
+rfx_status rfx_newton_misfit(rfx_newton *newton, double t, const double *y, const double *f,
+                             double *misfit);
+
+/* Whether a first correction of norm `size` is enough, by the rate seen before. The factors' c is
+ * off by the fraction `mismatch`. */
+bool rfx_newton_converged_at_once(rfx_newton *newton, double size, double mismatch,
+                                  double tolerance);
+
+typedef enum rfx_verdict { RFX_CONVERGED, RFX_GO_ON, RFX_HOPELESS } rfx_verdict;
+
+/* Judges a later correction against the one `before` it, with `left` more allowed. */
+rfx_verdict rfx_newton_judge(rfx_newton *newton, double before, double size, double tolerance,
+                             int left);
+
+/* The equation M (psi + d) = c f(t, predicted + d) for d. */
+typedef struct rfx_stage_equation {
+    double t;
+    double c;
+    const double *row_c; /* NULL, or a c for each row */
+    const double *predicted;
+    const double *psi;
+    double tolerance; /* on the error left in d, in units of the weights */
+} rfx_stage_equation;
+
+/* Writes d and its norm. It uses scratch[0] and scratch[1]. */
+rfx_status rfx_newton_iterate(rfx_newton *newton, const rfx_stage_equation *equation, double *d,
+                              double *norm);
+
+#endif

@@ -1,0 +1,129 @@
+/* Dense output of the one-step methods. */
+#include "base/error.h"
+#include "methods/one_step.h"
+
+#include <math.h>
+
+/* Where an interpolant is tested: off the centre, about which its error may be odd. */
+static const double TEST_POINT = 0.32;
+
+void rfx_dense_weights(const rfx_dense_table *table, int stages, double theta, double *weights)
+{
+    for (int j = 0; j < stages; j++) {
+        const double *row = table->weights[j];
+        weights[j] = theta * (row[0] + theta * (row[1] + theta * (row[2] + theta * row[3])));
+    }
+}
+
+static void tabulated(const rfx_one_step *self, double theta, rfx_sum *sum)
+{
+    const rfx_formula *formula = &self->formula;
+    double weights[RFX_MAX_STAGES];
+    rfx_dense_weights(formula->dense, formula->stages, theta, weights);
+    rfx_sum_begin(sum, 1, self->step.y);
+    rfx_sum_extend(sum, formula->stages_are_slopes ? self->step.h : 1, weights, self->stage,
+                   formula->stages);
+}
+
+/* Cameron and Gani (1988), equation 43. */
+static void hermite(const rfx_leg *step, double theta, rfx_sum *sum)
+{
+    const double rest = 1 - theta;
+    const double toward_end = (3 - 2 * theta) * theta * theta;
+    rfx_sum_begin(sum, 1 - toward_end, step->y);
+    rfx_sum_add(sum, toward_end, step->y_new);
+    rfx_sum_add(sum, step->h * theta * rest * rest, step->f);
+    rfx_sum_add(sum, -step->h * theta * theta * rest, step->f_new);
+}
+
+/* Chebyshev's points, for `inner` of them between the ends. */
+static double node(int index, int inner)
+{
+    return (1 - cos(M_PI * index / (inner + 1))) / 2;
+}
+
+static void lagrange(const rfx_leg *step, double *const *inside, int inner, double theta,
+                     rfx_sum *sum)
+{
+    sum->count = 0;
+    for (int j = 0; j <= inner + 1; j++) {
+        double weight = 1;
+        for (int m = 0; m <= inner + 1; m++) {
+            weight *= m == j ? 1 : (theta - node(m, inner)) / (node(j, inner) - node(m, inner));
+        }
+        rfx_sum_add(sum, weight, j == 0 ? step->y : j > inner ? step->y_new : inside[j - 1]);
+    }
+}
+
+/* Only the Rosenbrock and explicit formulas are sampled: they carry nothing from step to step that
+ * these extra steps could disturb. */
+static rfx_status take_samples(rfx_one_step *self)
+{
+    const int count = self->formula.order;
+    for (int j = 0; j < count; j++) {
+        rfx_leg leg = self->step;
+        leg.h *= node(j + 1, count);
+        leg.y_new = self->samples[j];
+        leg.f_new = NULL;
+        leg.outcome = NULL;
+        RFX_TRY(rfx_one_step_advance(self, &leg));
+        if (!isfinite(rfx_norm(self->base.work->span, leg.y_new, self->base.work->weights))) {
+            return RFX_ERR_NOT_FINITE;
+        }
+    }
+    self->sampled = true;
+    return RFX_OK;
+}
+
+rfx_status rfx_one_step_dense(rfx_stepper *stepper, double theta, rfx_sum *sum)
+{
+    rfx_one_step *self = (rfx_one_step *)stepper;
+    switch (self->formula.interpolant) {
+    case RFX_TABULATED:
+        tabulated(self, theta, sum);
+        break;
+    case RFX_HERMITE:
+        hermite(&self->step, theta, sum);
+        break;
+    case RFX_KNOWN_VALUES:
+        lagrange(&self->step, &self->y_mid, self->doubling, theta, sum);
+        break;
+    case RFX_SAMPLED:
+        if (!self->sampled) {
+            RFX_TRY(take_samples(self));
+        }
+        lagrange(&self->step, self->samples, self->formula.order, theta, sum);
+        break;
+    }
+    return RFX_OK;
+}
+
+/* A stiffly accurate method ends each step on the slow solution however long the step is, so its
+ * own estimate says nothing of the points between. With u the interpolant,
+ * (M - c J)^-1 c (f(u) - M u') is u's error in the stiff and algebraic components. */
+rfx_status rfx_one_step_dense_error(rfx_one_step *self, double *error)
+{
+    rfx_workspace *work = self->base.work;
+    const rfx_formula *formula = &self->formula;
+    const rfx_leg *step = &self->step;
+    const double c = self->base.newton->factored_c;
+    double *point = work->scratch[0];
+    double *defect = work->scratch[1];
+    rfx_sum sum;
+    tabulated(self, TEST_POINT, &sum);
+    rfx_combine(work->span, &sum, point);
+    RFX_TRY(rfx_rhs(work, step->t + TEST_POINT * step->h, point, defect));
+
+    sum.count = 0;
+    for (int j = 0; j < formula->stages; j++) {
+        const double *row = formula->dense->weights[j];
+        const double slope =
+            row[0] +
+            TEST_POINT * (2 * row[1] + TEST_POINT * (3 * row[2] + TEST_POINT * 4 * row[3]));
+        rfx_sum_add(&sum, -slope * (formula->stages_are_slopes ? c : c / step->h), self->stage[j]);
+    }
+    rfx_add_through_mass(work, c, defect, &sum, defect);
+    RFX_TRY(rfx_newton_solve(self->base.newton, defect, 0.05));
+    *error = rfx_error_norm(work, defect, step->y_new);
+    return RFX_OK;
+}

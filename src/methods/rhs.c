@@ -1,0 +1,118 @@
+/* The calls of f that need care: near the ends of the interval, near zero, or after a NaN. */
+#include "base/error.h"
+#include "methods/workspace.h"
+
+#include <float.h>
+#include <math.h>
+
+rfx_status rfx_callback_status(rfx_workspace *work, int result)
+{
+    if (result == RFX_ACCEPT) {
+        return RFX_OK;
+    }
+    work->aborted = result < 0;
+    return RFX_ERR_CALLBACK;
+}
+
+static int first_not_finite(int n, const double *x)
+{
+    for (int i = 0; i < n; i++) {
+        if (!isfinite(x[i])) {
+            return i;
+        }
+    }
+    return -1;
+}
+
+static rfx_status call_and_check(rfx_workspace *work, double t, const double *y, double *f)
+{
+    const rfx_problem *problem = &work->problem;
+    work->stats.rhs_evals++;
+    RFX_TRY(rfx_callback_status(work, problem->rhs(t, y, f, problem->user)));
+    const int bad = work->watchful || problem->nonnegative ? first_not_finite(problem->n, f) : -1;
+    if (bad >= 0) {
+        work->culprit = bad;
+        return RFX_ERR_NOT_FINITE;
+    }
+    return RFX_OK;
+}
+
+/* f sees trial values below zero as they are while it can, which keeps it smooth; sqrt(y) and the
+ * like get them raised to zero. A state at zero is not driven below it. */
+static rfx_status call_in_domain(rfx_workspace *work, double t, const double *y, double *f)
+{
+    const rfx_problem *problem = &work->problem;
+    rfx_status status = call_and_check(work, t, y, f);
+    if (!problem->nonnegative) {
+        return status;
+    }
+    if (status != RFX_OK && !work->aborted) {
+        rfx_copy(work->span, y, work->clipped);
+        if (rfx_clip(problem, 0, problem->n, work->clipped)) {
+            status = call_and_check(work, t, work->clipped, f);
+        }
+    }
+    for (int i = 0; status == RFX_OK && i < problem->n; i++) {
+        if (y[i] <= 0 && f[i] < 0 && problem->nonnegative[i] && !(work->mass && !work->mass[i])) {
+            f[i] = 0;
+        }
+    }
+    return status;
+}
+
+/* Some formulas have a stage outside their step. Where that is also outside the interval, f is
+ * extrapolated in t by the cubic through four times inside. */
+static rfx_status extrapolate(rfx_workspace *work, double t, double edge, const double *y,
+                              double *f)
+{
+    enum { POINTS = 4 };
+    const double spacing = fmin(fabs(t - edge), (work->latest - work->earliest) / POINTS);
+    const double inward = copysign(spacing, edge - t);
+    const double position = (t - edge) / inward;
+    for (int j = 0; j < POINTS; j++) {
+        double weight = 1;
+        for (int m = 0; m < POINTS; m++) {
+            weight *= m == j ? 1 : (position - m) / (j - m);
+        }
+        RFX_TRY(call_in_domain(work, edge + j * inward, y, work->extrapolated));
+        rfx_combine_two(work->span, weight, work->extrapolated, j > 0,
+                        j > 0 ? f : work->extrapolated, f);
+    }
+    return RFX_OK;
+}
+
+rfx_status rfx_rhs_guarded(rfx_workspace *work, double t, const double *y, double *f)
+{
+    const double edge = rfx_allowed_time(work, t);
+    const double rounding = 16 * DBL_EPSILON * fmax(fabs(work->earliest), fabs(work->latest));
+    if (work->problem.autonomous || fabs(t - edge) <= rounding ||
+        work->latest - work->earliest <= rounding) {
+        return call_in_domain(work, edge, y, f);
+    }
+    return extrapolate(work, t, edge, y, f);
+}
+
+rfx_status rfx_time_derivative(rfx_workspace *work, double t, double h, const double *y,
+                               const double *f, double *out)
+{
+    t = rfx_allowed_time(work, t);
+    /* The two terms balance truncation against the rounding of f, and of t. */
+    const double reach = fmax(1e-4 * fabs(h), cbrt(DBL_EPSILON * fabs(t) * h * h));
+    const double near = rfx_allowed_time(work, t + copysign(reach, h)) - t;
+    const double far = rfx_allowed_time(work, t + 2 * near) - t;
+    if (near == 0 || far == near) {
+        memset(out, 0, (size_t)work->span.n * sizeof *out);
+        return RFX_OK;
+    }
+    RFX_TRY(rfx_rhs(work, t + near, y, out));
+    rfx_combine_two(work->span, 1, out, -1, f, out);
+    if (rfx_norm(work->span, out, work->weights) == 0) {
+        return RFX_OK;
+    }
+    double *const change = work->scratch[0];
+    RFX_TRY(rfx_rhs(work, t + far, y, change));
+    rfx_combine_two(work->span, 1, change, -1, f, change);
+    rfx_combine_two(work->span, far / near / (far - near), out, -near / far / (far - near), change,
+                    out);
+    return RFX_OK;
+}

@@ -1,0 +1,147 @@
+#include "methods/vectors.h"
+
+#include "base/flush.h"
+
+#include <math.h>
+
+/* A block stays in registers while every term is added to it. */
+enum { BLOCK = 32, LINE = 8 };
+
+typedef struct combination {
+    const rfx_sum *sum;
+    double *out;
+    const double *weights;
+} combination;
+
+rfx_peaks rfx_run_threaded(rfx_span span, rfx_pass *pass, const void *arguments)
+{
+    const int share = (span.n / span.threads / BLOCK + 1) * BLOCK;
+    rfx_peak first = 0;
+    rfx_peak second = 0;
+#ifdef _OPENMP
+#pragma omp parallel for num_threads(span.threads) reduction(max : first, second)
+#endif
+    for (int from = 0; from < span.n; from += share) {
+        const unsigned mode = rfx_flush_begin();
+        const rfx_peaks part = pass(arguments, from, span.n - from > share ? from + share : span.n);
+        rfx_flush_end(mode);
+        first = part.first > first ? part.first : first;
+        second = part.second > second ? part.second : second;
+    }
+    return (rfx_peaks){first, second};
+}
+
+RFX_INLINE void sum_block(const rfx_sum *sum, int start, int width, double *block)
+{
+    const double *vector = sum->vectors[0] + start;
+#pragma omp simd
+    for (int i = 0; i < width; i++) {
+        block[i] = sum->weights[0] * vector[i];
+    }
+    for (int j = 1; j < sum->count; j++) {
+        vector = sum->vectors[j] + start;
+#pragma omp simd
+        for (int i = 0; i < width; i++) {
+            block[i] += sum->weights[j] * vector[i];
+        }
+    }
+}
+
+/* Stores as many whole blocks of `width` as fit, and returns where it stopped. */
+RFX_INLINE int store_blocks(const combination *job, int start, int to, int width)
+{
+    for (; start + width <= to; start += width) {
+        double block[BLOCK];
+        sum_block(job->sum, start, width, block);
+#pragma omp simd
+        for (int i = 0; i < width; i++) {
+            job->out[start + i] = block[i];
+        }
+    }
+    return start;
+}
+
+RFX_CLONES static rfx_peaks store_pass(const void *arguments, int from, int to)
+{
+    from = store_blocks(arguments, from, to, BLOCK);
+    from = store_blocks(arguments, from, to, LINE);
+    store_blocks(arguments, from, to, 1);
+    return (rfx_peaks){0, 0};
+}
+
+void rfx_combine_long(rfx_span span, const rfx_sum *sum, double *out)
+{
+    rfx_run(span, store_pass, &(combination){.sum = sum, .out = out});
+}
+
+RFX_CLONES static rfx_peaks sum_norm_pass(const void *arguments, int from, int to)
+{
+    const combination *job = arguments;
+    rfx_peak lanes[BLOCK] = {0};
+    double block[BLOCK];
+    for (; from + BLOCK <= to; from += BLOCK) {
+        sum_block(job->sum, from, BLOCK, block);
+#pragma omp simd
+        for (int i = 0; i < BLOCK; i++) {
+            lanes[i] = rfx_peak_with(lanes[i], block[i] * job->weights[from + i]);
+        }
+    }
+    rfx_peak peak = 0;
+    for (int i = 0; i < BLOCK; i++) {
+        peak = lanes[i] > peak ? lanes[i] : peak;
+    }
+    sum_block(job->sum, from, to - from, block);
+    for (int i = from; i < to; i++) {
+        peak = rfx_peak_with(peak, block[i - from] * job->weights[i]);
+    }
+    return (rfx_peaks){peak, 0};
+}
+
+double rfx_sum_norm(rfx_span span, const rfx_sum *sum, const double *weights)
+{
+    if (span.n < RFX_SHORT_VECTOR) {
+        double values[RFX_SHORT_VECTOR];
+        rfx_combine(span, sum, values);
+        return rfx_norm(span, values, weights);
+    }
+    const combination job = {.sum = sum, .weights = weights};
+    return rfx_peak_value(rfx_run(span, sum_norm_pass, &job).first);
+}
+
+RFX_INLINE rfx_peak weighted_peak(const double *x, const double *weights, int from, int to)
+{
+    rfx_peak peak = 0;
+    for (int i = from; i < to; i++) {
+        peak = rfx_peak_with(peak, x[i] * weights[i]);
+    }
+    return peak;
+}
+
+RFX_CLONES static rfx_peaks norm_pass(const void *arguments, int from, int to)
+{
+    const double *const *pair = arguments;
+    return (rfx_peaks){weighted_peak(pair[0], pair[1], from, to), 0};
+}
+
+double rfx_norm(rfx_span span, const double *x, const double *weights)
+{
+    if (span.n < RFX_SHORT_VECTOR) {
+        return rfx_peak_value(weighted_peak(x, weights, 0, span.n));
+    }
+    const double *const pair[] = {x, weights};
+    return rfx_peak_value(rfx_run(span, norm_pass, pair).first);
+}
+
+int rfx_largest(int n, const double *x, const double *weights)
+{
+    int largest = 0;
+    for (int i = 0; i < n; i++) {
+        if (isnan(x[i] * weights[i])) {
+            return i;
+        }
+        if (fabs(x[i] * weights[i]) > fabs(x[largest] * weights[largest])) {
+            largest = i;
+        }
+    }
+    return largest;
+}

@@ -1,0 +1,178 @@
+#include "methods/workspace.h"
+
+#include "base/error.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+
+enum {
+    LINE_BYTES = 64,
+    HUGE_PAGE_BYTES = 2 * 1024 * 1024,
+    THREADED_STATES = 30000 /* below this, waking threads costs more than a pass */
+};
+
+/* Whole cache lines, and an odd number of them so that vectors do not share cache sets. */
+static size_t vector_stride(int n)
+{
+    const size_t line = LINE_BYTES / sizeof(double);
+    return (((size_t)n + line - 1) / line | 1U) * line;
+}
+
+static double *allocate_vectors(rfx_workspace *work, int count)
+{
+    const size_t bytes = (size_t)count * work->stride * sizeof(double);
+    const size_t alignment = bytes >= HUGE_PAGE_BYTES ? HUGE_PAGE_BYTES : LINE_BYTES;
+    work->memory = malloc(bytes + alignment);
+    if (!work->memory) {
+        return NULL;
+    }
+    char *start = (char *)work->memory + (alignment - (uintptr_t)work->memory % alignment);
+#ifdef MADV_HUGEPAGE
+    if (alignment == HUGE_PAGE_BYTES) {
+        madvise(start, bytes, MADV_HUGEPAGE); /* only a hint: far fewer page faults */
+    }
+#endif
+    return (double *)start;
+}
+
+static bool any(const bool *flags, int n)
+{
+    return flags && memchr(flags, true, (size_t)n);
+}
+
+static void fill_defaults(rfx_options *options)
+{
+    options->rtol = options->rtol > 0 ? options->rtol : RFX_DEFAULT_RTOL;
+    options->atol = options->atol > 0 ? options->atol : RFX_DEFAULT_ATOL;
+    options->threads = options->threads > 0 ? options->threads : 1;
+}
+
+static void fill_per_state(rfx_workspace *work)
+{
+    const rfx_problem *problem = &work->problem;
+    const rfx_options *options = &work->options;
+    for (int i = 0; i < problem->n; i++) {
+        const double scale = problem->atol_scale ? problem->atol_scale[i] : 1;
+        const double atol = options->atols ? options->atols[i] : options->atol * scale;
+        work->atol[i] = atol > RFX_SMALLEST_ATOL ? atol : RFX_SMALLEST_ATOL;
+    }
+    for (int i = 0; work->mass && i < problem->n; i++) {
+        work->mass[i] = problem->algebraic[i] ? 0 : 1;
+    }
+}
+
+rfx_status rfx_workspace_init(rfx_workspace *work, const rfx_problem *problem,
+                              const rfx_options *options, int pool_vectors)
+{
+    const int n = problem->n;
+    work->problem = *problem;
+    work->problem.algebraic = any(problem->algebraic, n) ? problem->algebraic : NULL;
+    work->problem.nonnegative = any(problem->nonnegative, n) ? problem->nonnegative : NULL;
+    work->options = *options;
+    fill_defaults(&work->options);
+    work->span = (rfx_span){n, n >= THREADED_STATES ? work->options.threads : 1};
+    work->stats.linear = options->linear;
+    work->culprit = -1;
+    work->stride = vector_stride(n);
+
+    double **const wanted[] = {&work->atol,
+                               &work->weights,
+                               &work->scratch[0],
+                               &work->scratch[1],
+                               &work->scratch[2],
+                               work->problem.algebraic ? &work->mass : NULL,
+                               work->problem.nonnegative ? &work->clipped : NULL,
+                               problem->autonomous ? NULL : &work->extrapolated};
+    const int most = (int)(sizeof wanted / sizeof *wanted);
+    work->pool = allocate_vectors(work, most + pool_vectors);
+    if (!work->pool) {
+        return RFX_OUT_OF_MEMORY(&work->error);
+    }
+    for (int i = 0; i < most; i++) {
+        if (wanted[i]) {
+            *wanted[i] = work->pool;
+            work->pool += work->stride;
+        }
+    }
+    fill_per_state(work);
+    work->options.atols = NULL;
+    return RFX_OK;
+}
+
+void rfx_workspace_release(rfx_workspace *work)
+{
+    free(work->memory);
+}
+
+typedef struct weighing {
+    rfx_workspace *work;
+    const double *y;
+    const double *error;
+} weighing;
+
+RFX_CLONES static rfx_peaks weights_pass(const void *arguments, int from, int to)
+{
+    const weighing *job = arguments;
+    const double rtol = job->work->options.rtol;
+    const double *atol = job->work->atol;
+    double *weights = job->work->weights;
+#pragma omp simd
+    for (int i = from; i < to; i++) {
+        weights[i] = 1 / (atol[i] + rtol * fabs(job->y[i]));
+    }
+    return (rfx_peaks){0, 0};
+}
+
+void rfx_set_weights(rfx_workspace *work, const double *y)
+{
+    rfx_run(work->span, weights_pass, &(weighing){.work = work, .y = y});
+}
+
+RFX_CLONES static rfx_peaks error_pass(const void *arguments, int from, int to)
+{
+    const weighing *job = arguments;
+    const rfx_workspace *work = job->work;
+    rfx_peak peak = 0;
+    for (int i = from; i < to; i++) {
+        const double at_end = 1 / (work->atol[i] + work->options.rtol * fabs(job->y[i]));
+        const double weight = at_end < work->weights[i] ? at_end : work->weights[i];
+        /* 0 y is NaN where y is not finite. */
+        peak = rfx_peak_with(peak, job->error[i] * weight + 0 * job->y[i]);
+    }
+    return (rfx_peaks){peak, 0};
+}
+
+double rfx_error_norm(rfx_workspace *work, const double *error, const double *y_new)
+{
+    const weighing job = {work, y_new, error};
+    const double norm = rfx_peak_value(rfx_run(work->span, error_pass, &job).first);
+    if (!(norm <= 1)) {
+        work->culprit = rfx_largest(work->span.n, error, work->weights);
+    }
+    return norm;
+}
+
+double rfx_negativity(rfx_workspace *work, const double *y)
+{
+    double worst = 0;
+    for (int i = 0; i < work->span.n; i++) {
+        if (work->problem.nonnegative[i] && -y[i] * work->weights[i] > worst) {
+            worst = -y[i] * work->weights[i];
+            work->culprit = worst > 1 ? i : work->culprit;
+        }
+    }
+    return worst;
+}
+
+bool rfx_clip(const rfx_problem *problem, int first, int count, double *y)
+{
+    bool clipped = false;
+    for (int i = 0; problem->nonnegative && i < count; i++) {
+        if (problem->nonnegative[first + i] && y[i] < 0) {
+            y[i] = 0;
+            clipped = true;
+        }
+    }
+    return clipped;
+}

@@ -1,0 +1,110 @@
+/* What every method works with: the problem, the tolerances, the vectors and the counts. */
+#ifndef RFX_METHODS_WORKSPACE_H
+#define RFX_METHODS_WORKSPACE_H
+
+#include "methods/vectors.h"
+#include "reflux/solver.h"
+
+enum { RFX_SCRATCH_VECTORS = 3 };
+
+#define RFX_SMALLEST_ATOL 1e-290 /* keeps the weights finite */
+
+typedef struct rfx_workspace {
+    rfx_problem problem;
+    rfx_options options; /* with the defaults filled in */
+    rfx_span span;
+    rfx_stats stats;
+    rfx_error error;
+
+    double *atol;
+    double *weights; /* 1 / (atol + rtol |y|) at the start of the step */
+    double *mass;    /* 0 for an algebraic state and 1 for the others; NULL for an ODE */
+    double *scratch[RFX_SCRATCH_VECTORS]; /* free between calls */
+
+    /* f is called at these times only: the stretch between two time events. */
+    double earliest;
+    double latest;
+    double t_end;
+
+    bool aborted;  /* the latest RFX_ERR_CALLBACK is final, not a refusal */
+    bool watchful; /* a NaN has been seen: look for its source in every f */
+    int culprit;   /* the unknown most to blame for the latest failed attempt, or -1 */
+
+    /* One method runs at a time, so all of them lay their vectors over the same pool. */
+    double *pool;
+    size_t stride;
+    double *extrapolated;
+    double *clipped;
+    void *memory;
+} rfx_workspace;
+
+/* Copies the problem and options, and allocates a pool of `pool_vectors`. */
+rfx_status rfx_workspace_init(rfx_workspace *work, const rfx_problem *problem,
+                              const rfx_options *options, int pool_vectors);
+void rfx_workspace_release(rfx_workspace *work);
+
+static inline double *rfx_pool_vector(const rfx_workspace *work, int index)
+{
+    return work->pool + (size_t)index * work->stride;
+}
+
+void rfx_set_weights(rfx_workspace *work, const double *y);
+
+/* The size of the error estimate `error` of a step to y_new, in units of the tolerance at the
+ * larger end of the step. Above 1 it sets the culprit. NaN if y_new is not finite. */
+double rfx_error_norm(rfx_workspace *work, const double *error, const double *y_new);
+
+/* How far, in units of the tolerance, nonnegative states lie below zero. Above 1 it sets the
+ * culprit. */
+double rfx_negativity(rfx_workspace *work, const double *y);
+
+/* Raises the nonnegative ones among y[count], states first .. first + count - 1, to zero. Returns
+ * whether any was below. */
+bool rfx_clip(const rfx_problem *problem, int first, int count, double *y);
+
+/* out = c f + M sum, where `out` may be f. It may extend `sum`. */
+static inline void rfx_add_through_mass(const rfx_workspace *work, double c, const double *f,
+                                        rfx_sum *sum, double *out)
+{
+    if (!work->mass) {
+        rfx_sum_add(sum, c, f);
+        rfx_combine(work->span, sum, out);
+        return;
+    }
+    for (int i = 0; i < work->span.n; i++) {
+        double value = c * f[i];
+        for (int j = 0; work->mass[i] != 0 && j < sum->count; j++) {
+            value += sum->weights[j] * sum->vectors[j][i];
+        }
+        out[i] = value;
+    }
+}
+
+/* A callback's result as a status. */
+rfx_status rfx_callback_status(rfx_workspace *work, int result);
+
+rfx_status rfx_rhs_guarded(rfx_workspace *work, double t, const double *y, double *f);
+
+/* Evaluates and counts f. NaN is not looked for unless `watchful`: it shows in the norms. */
+static inline rfx_status rfx_rhs(rfx_workspace *work, double t, const double *y, double *f)
+{
+    if (t < work->earliest || t > work->latest || work->watchful || work->problem.nonnegative) {
+        return rfx_rhs_guarded(work, t, y, f);
+    }
+    work->stats.rhs_evals++;
+    const int result = work->problem.rhs(t, y, f, work->problem.user);
+    return result == RFX_ACCEPT ? RFX_OK : rfx_callback_status(work, result);
+}
+
+/* The nearest time at which f may be called. */
+static inline double rfx_allowed_time(const rfx_workspace *work, double t)
+{
+    return t < work->earliest ? work->earliest : t > work->latest ? work->latest : t;
+}
+
+/* out = df/dt by second-order differences, on the side of t where a step h lies; f = f(t, y). It
+ * uses scratch[0]. */
+rfx_status rfx_time_derivative(rfx_workspace *work, double t, double h, const double *y,
+                               const double *f, double *out);
+
+#endif

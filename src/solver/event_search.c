@@ -1,0 +1,170 @@
+/* Locating state events on the dense output. The search marches through the step in pieces short
+ * enough that no g can reach zero between its samples unseen, so that two crossings within a step,
+ * or a narrow pulse, are found. The width of the pieces adapts as a step size does. */
+#include "base/error.h"
+#include "solver/run.h"
+
+#include <float.h>
+#include <math.h>
+
+enum { PATIENCE = 2000 /* pieces in a step, after which detail is taken for noise */ };
+
+/* Ordered by urgency. */
+typedef enum finding { FAR, CLEAR, CROSSING, UNRESOLVED } finding;
+
+static rfx_status sample(rfx_solver *solver, double t, double *g)
+{
+    if (t == solver->to.value) {
+        return rfx_events_evaluate(solver, t, solver->stepper->y, g);
+    }
+    RFX_TRY(rfx_dense_output(solver, t, 0, solver->work.span.n, solver->y));
+    return rfx_events_evaluate(solver, t, solver->y, g);
+}
+
+/* Judges one g from its values at a piece's start, middle and end. */
+static finding judge(double start, double middle, double end)
+{
+    const double bend = fabs(start - 2 * middle + end);
+    const bool straight = bend <= 0.25 * fabs(end - start);
+    if ((start > 0) != (middle > 0) || (start > 0) != (end > 0)) {
+        return straight ? CROSSING : UNRESOLVED;
+    }
+    const double distance = fmin(fmin(fabs(start), fabs(middle)), fabs(end));
+    if (distance >= 8 * bend) {
+        return FAR;
+    }
+    const bool just_left_zero = straight && fabs(start) <= 1e-9 * fabs(end);
+    return distance >= 2 * bend || just_left_zero ? CLEAR : UNRESOLVED;
+}
+
+static finding judge_all(const rfx_events *events, int count)
+{
+    finding worst = FAR;
+    for (int i = 0; i < count && worst != UNRESOLVED; i++) {
+        const finding found = judge(events->values[i], events->middle[i], events->end[i]);
+        worst = found > worst ? found : worst;
+    }
+    return worst;
+}
+
+/* The earliest fraction at which a straight line from `before` to `after` changes side, or -1.
+ * `bias` scales `after`. */
+static double first_crossing(int count, const double *before, const double *after, double bias)
+{
+    double first = -1;
+    for (int i = 0; i < count; i++) {
+        if ((before[i] > 0) != (after[i] > 0)) {
+            const double fraction = before[i] / (before[i] - bias * after[i]);
+            first = first < 0 || fraction < first ? fraction : first;
+        }
+    }
+    return first;
+}
+
+static double resolution(const rfx_solver *solver, double t)
+{
+    return DBL_EPSILON * fmax(fabs(t), 1e-3 * fabs(solver->info.h));
+}
+
+/* Narrows the bracket from `values` at a to `end` at *b by the Illinois rule, leaving *b just past
+ * the first change of side. */
+static rfx_status narrow(rfx_solver *solver, double a, double *b)
+{
+    rfx_events *events = &solver->events;
+    const int count = solver->work.problem.event_count;
+    double bias = 1;
+    int same_end = 0; /* signed count of moves of the same end in a row */
+    while (fabs(*b - a) > resolution(solver, *b)) {
+        const double margin = fmin(0.5, resolution(solver, *b) / fabs(*b - a));
+        const double guess = same_end > 3 || same_end < -3
+                                 ? 0.5
+                                 : first_crossing(count, events->values, events->end, bias);
+        const double t = a + fmin(fmax(guess, margin), 1 - margin) * (*b - a);
+        if (t == a || t == *b) {
+            break;
+        }
+        RFX_TRY(sample(solver, t, events->trial));
+        if (first_crossing(count, events->values, events->trial, 1) != -1) {
+            *b = t;
+            rfx_swap(&events->end, &events->trial);
+            bias = same_end > 0 ? 2 * bias : 1;
+            same_end = same_end > 0 ? same_end + 1 : 1;
+        } else {
+            a = t;
+            rfx_swap(&events->values, &events->trial);
+            bias = same_end < 0 ? bias / 2 : 1;
+            same_end = same_end < 0 ? same_end - 1 : -1;
+        }
+    }
+    return RFX_OK;
+}
+
+/* If a side changes in the piece from a to b, moves the present time to the change. */
+static rfx_status stop_at_crossing(rfx_solver *solver, double a, double b)
+{
+    rfx_events *events = &solver->events;
+    const int count = solver->work.problem.event_count;
+    if (first_crossing(count, events->values, events->middle, 1) != -1) {
+        b = a + (b - a) / 2;
+        rfx_swap(&events->end, &events->middle);
+    } else if (first_crossing(count, events->values, events->end, 1) == -1) {
+        return RFX_OK;
+    }
+    RFX_TRY(narrow(solver, a, &b));
+    events->state_due = true;
+    solver->info.t = b;
+    if (b == solver->to.value) {
+        return RFX_OK;
+    }
+    solver->state = solver->y;
+    return rfx_dense_output(solver, b, 0, solver->work.span.n, solver->y);
+}
+
+/* Shortens the piece from a to *b until it is resolved or as short as `finest`. */
+static rfx_status resolve_piece(rfx_solver *solver, double a, double *b, double finest,
+                                finding *found)
+{
+    rfx_events *events = &solver->events;
+    RFX_TRY(sample(solver, *b, events->end));
+    for (;;) {
+        const double middle = a + (*b - a) / 2;
+        RFX_TRY(sample(solver, middle, events->middle));
+        *found = judge_all(events, solver->work.problem.event_count);
+        if (*found != UNRESOLVED || fabs(*b - a) <= finest) {
+            return RFX_OK;
+        }
+        *b = middle;
+        events->width = fabs(*b - a);
+        rfx_swap(&events->end, &events->middle);
+    }
+}
+
+rfx_status rfx_events_search(rfx_solver *solver, double from)
+{
+    rfx_events *events = &solver->events;
+    const double last = solver->to.value;
+    /* At least three pieces a step, since an interpolant may turn twice in it. */
+    const double widest = 0.37 * fabs(solver->info.h);
+    solver->info.t_from = from;
+    solver->info.t = last;
+    solver->state = solver->stepper->y;
+    events->width = events->width > 0 ? events->width : widest;
+    double a = from;
+    for (int pieces = 0; !events->state_due && (pieces == 0 || a != last); pieces++) {
+        const double finest =
+            fmax(4 * resolution(solver, a), pieces > PATIENCE ? widest / 8192 : 0);
+        const double width = fmax(fmin(events->width, widest), finest);
+        double b = width < fabs(last - a) ? a + solver->direction * width : last;
+        finding found = FAR;
+        RFX_TRY(resolve_piece(solver, a, &b, finest, &found));
+        if (found >= CROSSING) {
+            RFX_TRY(stop_at_crossing(solver, a, b));
+        }
+        if (found == FAR && fabs(b - a) >= 0.5 * width) {
+            events->width = 2 * width;
+        }
+        rfx_swap(&events->values, &events->end);
+        a = b;
+    }
+    return RFX_OK;
+}

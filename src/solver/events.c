@@ -1,0 +1,242 @@
+#include "base/error.h"
+#include "solver/run.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_CASCADES = 100, QUICK_FIRINGS_THAT_CONDEMN = 6 };
+
+rfx_status rfx_events_init(rfx_solver *solver)
+{
+    rfx_events *events = &solver->events;
+    rfx_workspace *work = &solver->work;
+    const size_t count = (size_t)work->problem.event_count;
+    const size_t stops = (size_t)work->options.stop_time_count;
+    if (count + stops == 0) {
+        return RFX_OK;
+    }
+    events->stop_times = malloc((stops + 6 * count) * sizeof(double) + count * sizeof(bool));
+    if (!events->stop_times) {
+        return RFX_OUT_OF_MEMORY(&work->error);
+    }
+    for (size_t i = 0; i < stops; i++) {
+        events->stop_times[i] = work->options.stop_times[i];
+    }
+    work->options.stop_times = events->stop_times;
+    events->values = events->stop_times + stops;
+    events->middle = events->values + count;
+    events->end = events->middle + count;
+    events->trial = events->end + count;
+    events->last_fired = events->trial + count;
+    events->positive = (bool *)(events->last_fired + 2 * count);
+    return RFX_OK;
+}
+
+void rfx_events_release(rfx_events *events)
+{
+    free(events->stop_times);
+}
+
+static const char *event_name(const rfx_problem *problem, int event, char *name)
+{
+    if (!problem->event_name) {
+        return rfx_format(name, RFX_NAME_SIZE, "number %d", event);
+    }
+    problem->event_name(event, name, problem->user);
+    return name;
+}
+
+rfx_status rfx_events_chatter(rfx_solver *solver)
+{
+    char name[RFX_NAME_SIZE];
+    return RFX_FAILURE(&solver->work.error, RFX_ERR_CHATTER,
+                       "at t = %.10g: event %s chatters: it fires again and again while time "
+                       "stands still. Give it a dead band or a smooth transition, or stop the run "
+                       "there",
+                       solver->info.t,
+                       event_name(&solver->work.problem, solver->events.latest, name));
+}
+
+rfx_status rfx_events_evaluate(rfx_solver *solver, double t, const double *y, double *g)
+{
+    rfx_workspace *work = &solver->work;
+    const rfx_problem *problem = &work->problem;
+    if (problem->event_values(t, y, g, problem->user) != RFX_ACCEPT) {
+        rfx_error_set(&work->error, "at t = %.10g: the event functions failed", t);
+        rfx_append_explanation(solver);
+        return RFX_ERR_CALLBACK;
+    }
+    for (int i = 0; i < problem->event_count; i++) {
+        if (!isfinite(g[i])) {
+            char name[RFX_NAME_SIZE];
+            return RFX_FAILURE(
+                &work->error, RFX_ERR_NOT_FINITE,
+                "at t = %.10g: the condition of event %s is NaN or infinite. Look "
+                "for a root or logarithm of a negative number, or a division by zero",
+                t, event_name(problem, i, name));
+        }
+    }
+    return RFX_OK;
+}
+
+/* Finds the segment that starts at the present time; time events up to `after` are past. */
+static void open_segment(rfx_solver *solver, double after)
+{
+    rfx_events *events = &solver->events;
+    rfx_workspace *work = &solver->work;
+    const rfx_problem *problem = &work->problem;
+    events->time_event = problem->next_time_event
+                             ? problem->next_time_event(after, work->t_end, problem->user)
+                             : NAN;
+    events->segment_end = work->t_end;
+    events->break_ahead = false;
+    for (int i = -1; i < work->options.stop_time_count; i++) {
+        const double time = i < 0 ? events->time_event : events->stop_times[i];
+        if (rfx_is_before(solver, after, time) &&
+            !rfx_is_before(solver, events->segment_end, time)) {
+            events->segment_end = time;
+            events->break_ahead = true;
+        }
+    }
+    /* At a break, f is asked for its value on this segment's side. */
+    const double t = solver->info.t;
+    const double first = events->at_break ? nextafter(t, events->segment_end) : t;
+    const double last =
+        events->break_ahead ? nextafter(events->segment_end, first) : events->segment_end;
+    work->earliest = fmin(first, last);
+    work->latest = fmax(first, last);
+}
+
+/* Takes up a run whose state or equations have changed at the present time. */
+static rfx_status start_afresh(rfx_solver *solver, double after)
+{
+    rfx_workspace *work = &solver->work;
+    const double t = solver->info.t;
+    rfx_detach_state(solver);
+    solver->to = (rfx_time){t, 0};
+    solver->started = t;
+    solver->h = 0;
+    solver->trouble = RFX_ERR_STEP_SIZE;
+    RFX_TRY(rfx_validate_start(&work->problem, t, solver->y, work->t_end, &work->error));
+    open_segment(solver, after);
+    rfx_newton_invalidate(&solver->newton);
+    if (work->mass) {
+        RFX_TRY(rfx_make_consistent(solver));
+    }
+    return work->problem.event_count > 0
+               ? rfx_events_evaluate(solver, t, solver->y, solver->events.values)
+               : RFX_OK;
+}
+
+rfx_status rfx_events_begin(rfx_solver *solver, bool resumed)
+{
+    rfx_events *events = &solver->events;
+    const double t = solver->info.t;
+    events->at_break = false;
+    events->state_due = false;
+    events->width = 0;
+    RFX_TRY(start_afresh(solver, resumed ? t : nextafter(t, -solver->direction * INFINITY)));
+    for (int i = 0; i < solver->work.problem.event_count; i++) {
+        events->positive[i] = events->values[i] > 0;
+        events->last_fired[2 * i] = events->last_fired[2 * i + 1] = INFINITY;
+    }
+    return RFX_OK;
+}
+
+/* Folds a handler's answer into the strongest so far. */
+static rfx_status obey(rfx_solver *solver, rfx_action action, rfx_action *strongest)
+{
+    solver->work.stats.events++;
+    *strongest = action > *strongest ? action : *strongest;
+    if (action != RFX_CONTINUE && action != RFX_RESTART && action != RFX_STOP) {
+        rfx_error_set(&solver->work.error, "at t = %.10g: an event ended the run", solver->info.t);
+        rfx_append_explanation(solver);
+        return RFX_ERR_CALLBACK;
+    }
+    return RFX_OK;
+}
+
+/* Firings that crowd towards one instant, as a ball's last bounces do, must be caught while they
+ * can still be told apart: after that, the event would be missed in silence. */
+static rfx_status check_crowding(rfx_solver *solver, int event, bool rising)
+{
+    rfx_events *events = &solver->events;
+    double *last = &events->last_fired[2 * event + rising];
+    const double t = solver->info.t;
+    const double gap = fabs(t - *last) / fmax(fabs(t), fabs(solver->info.h));
+    *last = t;
+    events->quick_firings = gap < 1e-11 ? events->quick_firings + 1 : 0;
+    const bool crowded = gap < 2e-13 || events->quick_firings >= QUICK_FIRINGS_THAT_CONDEMN;
+    return crowded ? rfx_events_chatter(solver) : RFX_OK;
+}
+
+/* Fires, in order, the events whose side has changed. `located` says that a step found them. */
+static rfx_status fire_state_events(rfx_solver *solver, bool located, rfx_action *strongest)
+{
+    rfx_events *events = &solver->events;
+    const rfx_problem *problem = &solver->work.problem;
+    for (int i = 0; i < problem->event_count; i++) {
+        const bool rising = events->values[i] > 0;
+        const int direction = rising ? 1 : -1;
+        if (rising == events->positive[i]) {
+            continue;
+        }
+        events->positive[i] = rising;
+        if (problem->event_directions && problem->event_directions[i] * direction < 0) {
+            continue;
+        }
+        const rfx_action action =
+            problem->on_event
+                ? problem->on_event(i, direction, solver->info.t, solver->y, problem->user)
+                : RFX_STOP;
+        RFX_TRY(obey(solver, action, strongest));
+        if (action == RFX_RESTART) {
+            events->latest = i;
+            RFX_TRY(located ? check_crowding(solver, i, rising) : RFX_OK);
+        }
+    }
+    return RFX_OK;
+}
+
+static rfx_status fire_time_event(rfx_solver *solver, rfx_action *strongest)
+{
+    const rfx_problem *problem = &solver->work.problem;
+    *strongest = *strongest > RFX_RESTART ? *strongest : RFX_RESTART;
+    if (solver->events.time_event != solver->info.t || !problem->on_time_event) {
+        return RFX_OK;
+    }
+    return obey(solver, problem->on_time_event(solver->info.t, solver->y, problem->user),
+                strongest);
+}
+
+rfx_status rfx_events_handle(rfx_solver *solver)
+{
+    rfx_events *events = &solver->events;
+    const double t = solver->info.t;
+    const bool time_due = events->break_ahead && t == events->segment_end;
+    if (!time_due && !events->state_due) {
+        return RFX_OK;
+    }
+    if (solver->state != solver->y) {
+        rfx_copy(solver->work.span, solver->state, solver->y);
+        solver->state = solver->y;
+    }
+    rfx_action action = RFX_CONTINUE;
+    events->state_due = false;
+    events->at_break = time_due;
+    RFX_TRY(fire_state_events(solver, true, &action));
+    if (time_due) {
+        RFX_TRY(fire_time_event(solver, &action));
+    }
+    /* What the handlers changed may set off further events. */
+    for (int round = 0; action == RFX_RESTART; round++) {
+        if (round == MOST_CASCADES) {
+            return rfx_events_chatter(solver);
+        }
+        RFX_TRY(start_afresh(solver, t));
+        action = RFX_CONTINUE;
+        RFX_TRY(fire_state_events(solver, false, &action));
+    }
+    return action == RFX_STOP ? RFX_STOPPED : RFX_OK;
+}

@@ -1,0 +1,97 @@
+/* The state of a run, and the parts of the driver that work on it. */
+#ifndef RFX_SOLVER_RUN_H
+#define RFX_SOLVER_RUN_H
+
+#include "methods/stepper.h"
+#include "solver/control.h"
+#include "solver/events.h"
+#include "solver/switching.h"
+
+enum { RFX_MAX_STEPPERS = 5 };
+
+#define RFX_SHORTEST_STEP 1e-290
+
+/* A time with the rounding error of its sums, so that steps shorter than the spacing of doubles
+ * still add up. */
+typedef struct rfx_time {
+    double value;
+    double residue;
+} rfx_time;
+
+/* Whether the run is getting anywhere, judged over windows of steps. */
+typedef struct rfx_watch {
+    long long steps; /* at the window's start, as are the next two */
+    long long events;
+    double t;
+    double progress; /* over the window before */
+    int stalls;
+} rfx_watch;
+
+struct rfx_solver {
+    rfx_workspace work;
+    rfx_newton newton;
+    rfx_stepper *steppers[RFX_MAX_STEPPERS];
+    rfx_stepper *stepper;
+    rfx_control control;
+    rfx_switching switching;
+    rfx_events events;
+    rfx_watch watch;
+
+    double direction; /* +1 or -1 */
+    double started;   /* the time of t0 or of the latest event */
+    rfx_time from;    /* the two ends of the latest accepted step */
+    rfx_time to;
+    double h; /* proposed for the next step; 0 to estimate it */
+    double longest_step;
+    rfx_status trouble; /* why the latest rejected attempt was rejected */
+    rfx_step_info info; /* info.t is the present time: `to`, unless an event lies before that */
+
+    const double *state; /* at the present time: the stepper's, or `y` */
+    double *y;
+    double *slope;
+    double *dominant; /* the power method's vector */
+    bool dominant_warm;
+
+    bool built;       /* so that it can be restarted */
+    bool needs_start; /* the stepper does not hold the present state */
+    rfx_status status;
+};
+
+static inline bool rfx_is_before(const rfx_solver *solver, double a, double b)
+{
+    return solver->direction > 0 ? a < b : a > b;
+}
+
+/* validate.c */
+rfx_status rfx_validate(const rfx_problem *problem, const rfx_options *options, rfx_error *error);
+rfx_status rfx_validate_start(const rfx_problem *problem, double t0, const double *y0, double t_end,
+                              rfx_error *error);
+
+/* start.c: starts the stepper from solver->y. */
+rfx_status rfx_start_stepper(rfx_solver *solver);
+
+/* consistent.c: solves for the algebraic states of solver->y, and completes solver->slope with
+ * their derivatives. */
+rfx_status rfx_make_consistent(rfx_solver *solver);
+rfx_status rfx_algebraic_slopes(rfx_solver *solver);
+
+/* step.c */
+rfx_status rfx_take_step(rfx_solver *solver);
+/* Writes the states first .. first + count - 1 at t, within the latest accepted step, to y[count].
+ */
+rfx_status rfx_dense_output(rfx_solver *solver, double t, int first, int count, double *y);
+/* Makes solver->y the present state, for a start that follows. */
+void rfx_detach_state(rfx_solver *solver);
+
+/* diagnose.c: each writes the message, and returns the status that the run ends with. */
+rfx_status rfx_diagnose(rfx_solver *solver, rfx_status cause);
+rfx_status rfx_diagnose_precision(rfx_solver *solver);
+/* Appends the problem's own explanation, if it has one. */
+void rfx_append_explanation(rfx_solver *solver);
+
+/* watch.c */
+rfx_status rfx_watch_progress(rfx_solver *solver);
+/* |h| rho / 2.5 at the stepper's state. Its calls of f are not counted. */
+double rfx_measure_stiffness(rfx_solver *solver, double h);
+
+#endif

@@ -1,0 +1,260 @@
+/* The solver's life, and the public calls that move it. */
+#include "base/error.h"
+#include "base/flush.h"
+#include "solver/run.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <time.h>
+
+/* Where f depends on t, auto looks at it at least this often over the interval, so that a smooth
+ * pulse in a quiet stretch is not stepped over. */
+enum { LEAST_STEPS = 50 };
+
+/* What a public call sets up, and undoes before it returns. */
+typedef struct visit {
+    unsigned flush;
+    struct timespec began;
+} visit;
+
+static visit enter(void)
+{
+    visit call = {.flush = rfx_flush_begin()};
+    clock_gettime(CLOCK_MONOTONIC, &call.began);
+    return call;
+}
+
+static rfx_status leave(rfx_solver *solver, visit call, rfx_status status)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    solver->work.stats.seconds += (double)(now.tv_sec - call.began.tv_sec) +
+                                  1e-9 * (double)(now.tv_nsec - call.began.tv_nsec);
+    rfx_flush_end(call.flush);
+    solver->status = status;
+    if (status == RFX_OK || status == RFX_STOPPED) {
+        solver->work.error.message[0] = '\0'; /* what a rejected attempt had to say */
+    }
+    return status;
+}
+
+static rfx_status build(rfx_solver *solver, const rfx_problem *problem, const rfx_options *options)
+{
+    rfx_workspace *work = &solver->work;
+    RFX_TRY(rfx_validate(problem, options, &work->error));
+    rfx_method methods[RFX_MAX_STEPPERS + 1];
+    rfx_switching_methods(options->method, methods);
+    int vectors = 0;
+    for (int i = 0; methods[i] != RFX_METHOD_AUTO; i++) {
+        const int needed = rfx_stepper_vectors(methods[i]);
+        vectors = needed > vectors ? needed : vectors;
+    }
+    RFX_TRY(rfx_workspace_init(work, problem, options, vectors + 3));
+    solver->y = rfx_pool_vector(work, vectors);
+    solver->slope = rfx_pool_vector(work, vectors + 1);
+    solver->dominant = rfx_pool_vector(work, vectors + 2);
+    solver->newton.work = work;
+    for (int i = 0; methods[i] != RFX_METHOD_AUTO; i++) {
+        solver->steppers[i] = rfx_stepper_create(methods[i], work, &solver->newton);
+        if (!solver->steppers[i]) {
+            return RFX_OUT_OF_MEMORY(&work->error);
+        }
+    }
+    RFX_TRY(rfx_events_init(solver));
+    rfx_switching_begin(solver);
+    return RFX_OK;
+}
+
+static rfx_status begin(rfx_solver *solver, double t0, const double *y0, double t_end, bool resumed)
+{
+    rfx_workspace *work = &solver->work;
+    const rfx_options *options = &work->options;
+    RFX_TRY(rfx_validate_start(&work->problem, t0, y0, t_end, &work->error));
+    memmove(solver->y, y0, (size_t)work->span.n * sizeof *y0);
+    solver->state = solver->y;
+    solver->direction = t_end < t0 ? -1 : 1;
+    solver->info = (rfx_step_info){
+        .t_from = t0, .t = t0, .method = solver->switching.wanted, .stiffness = NAN};
+    solver->watch = (rfx_watch){.steps = work->stats.steps, .events = work->stats.events, .t = t0};
+    const bool sampling = options->method == RFX_METHOD_AUTO && !work->problem.autonomous;
+    solver->longest_step = options->max_step > 0 ? options->max_step
+                           : sampling ? fmax(fabs(t_end - t0) / LEAST_STEPS, RFX_SHORTEST_STEP)
+                                      : INFINITY;
+    work->t_end = t_end;
+    work->aborted = false;
+    work->culprit = -1;
+    return rfx_events_begin(solver, resumed);
+}
+
+rfx_status rfx_solver_create(rfx_solver **solver, const rfx_problem *problem,
+                             const rfx_options *options, double t0, const double *y0, double t_end)
+{
+    static const rfx_options defaults = {0};
+    options = options ? options : &defaults;
+    rfx_solver *made = *solver = calloc(1, sizeof *made);
+    if (!made) {
+        return RFX_ERR_MEMORY;
+    }
+    const visit call = enter();
+    const rfx_status status = build(made, problem, options);
+    made->built = status == RFX_OK;
+    return leave(made, call, made->built ? begin(made, t0, y0, t_end, options->resumed) : status);
+}
+
+rfx_status rfx_solver_restart(rfx_solver *solver, double t, const double *y, double t_end)
+{
+    if (!solver->built) {
+        return solver->status;
+    }
+    const visit call = enter();
+    return leave(solver, call, begin(solver, t, y, t_end, true));
+}
+
+void rfx_solver_free(rfx_solver *solver)
+{
+    if (!solver) {
+        return;
+    }
+    for (int i = 0; i < RFX_MAX_STEPPERS; i++) {
+        free(solver->steppers[i]);
+    }
+    free(solver->switching.log);
+    rfx_events_release(&solver->events);
+    rfx_newton_release(&solver->newton);
+    rfx_workspace_release(&solver->work);
+    free(solver);
+}
+
+static rfx_status step_with_present_method(rfx_solver *solver)
+{
+    if (solver->switching.due) {
+        rfx_detach_state(solver);
+    }
+    if (solver->needs_start) {
+        RFX_TRY(rfx_start_stepper(solver));
+    }
+    RFX_TRY(rfx_watch_progress(solver));
+    return rfx_take_step(solver);
+}
+
+static rfx_status step(rfx_solver *solver)
+{
+    RFX_TRY(rfx_events_handle(solver));
+    const double from = solver->info.t;
+    /* After an event that changed nothing, the rest of its step still stands. */
+    if (from == solver->to.value) {
+        solver->work.error.message[0] = '\0';
+        rfx_status status = step_with_present_method(solver);
+        if (status != RFX_OK && rfx_switching_rescue(solver, status)) {
+            status = step_with_present_method(solver);
+        }
+        RFX_TRY(status);
+    }
+    return solver->work.problem.event_count > 0 ? rfx_events_search(solver, from) : RFX_OK;
+}
+
+bool rfx_solver_done(const rfx_solver *solver)
+{
+    return solver->status != RFX_OK || solver->info.t == solver->work.t_end;
+}
+
+rfx_status rfx_solver_step(rfx_solver *solver)
+{
+    if (rfx_solver_done(solver)) {
+        return solver->status;
+    }
+    const visit call = enter();
+    return leave(solver, call, step(solver));
+}
+
+rfx_status rfx_solver_handle_events(rfx_solver *solver)
+{
+    RFX_TRY(solver->status);
+    const visit call = enter();
+    return leave(solver, call, rfx_events_handle(solver));
+}
+
+static bool covers(const rfx_solver *solver, double t)
+{
+    return !isnan(t) && !rfx_is_before(solver, t, solver->info.t_from) &&
+           !rfx_is_before(solver, solver->info.t, t);
+}
+
+rfx_status rfx_solver_advance(rfx_solver *solver, double t, double *y)
+{
+    if (solver->status != RFX_OK && solver->status != RFX_STOPPED) {
+        return solver->status;
+    }
+    if (rfx_is_before(solver, solver->work.t_end, t)) {
+        return RFX_FAILURE(&solver->work.error, RFX_ERR_INPUT,
+                           "t = %.15g lies beyond the end of the interval, %.15g", t,
+                           solver->work.t_end);
+    }
+    rfx_status status = solver->status;
+    if (rfx_is_before(solver, solver->info.t, t)) {
+        const visit call = enter();
+        while (status == RFX_OK && rfx_is_before(solver, solver->info.t, t)) {
+            status = step(solver);
+        }
+        if (leave(solver, call, status) != RFX_OK) {
+            rfx_copy(solver->work.span, solver->state, y);
+            return status;
+        }
+    }
+    return rfx_solver_interpolate(solver, t, y);
+}
+
+rfx_status rfx_solver_interpolate_part(rfx_solver *solver, double t, int first, int count,
+                                       double *y)
+{
+    rfx_workspace *work = &solver->work;
+    if (!solver->state) {
+        return solver->status;
+    }
+    if (first < 0 || count < 0 || count > work->span.n - first) {
+        return RFX_FAILURE(&work->error, RFX_ERR_INPUT, "there are only %d states", work->span.n);
+    }
+    if (!covers(solver, t)) {
+        return RFX_FAILURE(&work->error, RFX_ERR_INPUT,
+                           "t = %.15g lies outside the latest step, %.15g .. %.15g", t,
+                           solver->info.t_from, solver->info.t);
+    }
+    if (t == solver->info.t) {
+        memcpy(y, solver->state + first, (size_t)count * sizeof *y);
+        return RFX_OK;
+    }
+    const unsigned flush = rfx_flush_begin();
+    const rfx_status status = rfx_dense_output(solver, t, first, count, y);
+    rfx_flush_end(flush);
+    return status;
+}
+
+rfx_status rfx_solver_interpolate(rfx_solver *solver, double t, double *y)
+{
+    return rfx_solver_interpolate_part(solver, t, 0, solver->work.span.n, y);
+}
+
+double rfx_solver_time(const rfx_solver *solver)
+{
+    return solver->info.t;
+}
+
+const double *rfx_solver_state(const rfx_solver *solver)
+{
+    return solver->state;
+}
+
+const rfx_stats *rfx_solver_stats(rfx_solver *solver)
+{
+    return &solver->work.stats;
+}
+
+const rfx_step_info *rfx_solver_last_step(const rfx_solver *solver)
+{
+    return &solver->info;
+}
+
+const char *rfx_solver_message(const rfx_solver *solver)
+{
+    return solver ? solver->work.error.message : "out of memory";
+}

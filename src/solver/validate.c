@@ -1,0 +1,125 @@
+/* What a caller may pass. */
+#include "base/error.h"
+#include "solver/run.h"
+
+#include <math.h>
+
+static rfx_status validate_problem(const rfx_problem *problem, rfx_error *error)
+{
+    if (!problem || !problem->rhs || problem->n < 1) {
+        return RFX_FAILURE(error, RFX_ERR_INPUT, "a problem needs rhs, and n of at least 1");
+    }
+    if (problem->procedure_count < 0 || problem->event_count < 0 || problem->pattern.count < 0) {
+        return RFX_FAILURE(error, RFX_ERR_INPUT, "a count in the problem is negative");
+    }
+    if (problem->n > RFX_MAX_UNKNOWNS - problem->procedure_count ||
+        problem->event_count > RFX_MAX_UNKNOWNS) {
+        return RFX_FAILURE(error, RFX_ERR_LIMIT, "the limit is %d unknowns, and as many events",
+                           RFX_MAX_UNKNOWNS);
+    }
+    if (problem->event_count > 0 && !problem->event_values) {
+        return RFX_FAILURE(error, RFX_ERR_INPUT, "event_count is set, but event_values is not");
+    }
+    for (int i = 0; problem->atol_scale && i < problem->n; i++) {
+        if (!(problem->atol_scale[i] > 0 && isfinite(problem->atol_scale[i]))) {
+            return RFX_FAILURE(error, RFX_ERR_INPUT, "atol_scale[%d] must be positive", i);
+        }
+    }
+    return RFX_OK;
+}
+
+static rfx_status validate_numbers(int n, const rfx_options *options, rfx_error *error)
+{
+    const struct {
+        const char *name;
+        double value;
+    } numbers[] = {{"rtol", options->rtol},
+                   {"atol", options->atol},
+                   {"first_step", options->first_step},
+                   {"max_step", options->max_step == INFINITY ? 0 : options->max_step},
+                   {"fixed_step", options->fixed_step},
+                   {"max_steps", (double)options->max_steps},
+                   {"stop_time_count", options->stop_time_count},
+                   {"threads", options->threads}};
+    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
+        if (!(numbers[i].value >= 0 && isfinite(numbers[i].value))) {
+            return RFX_FAILURE(error, RFX_ERR_INPUT, "%s is %g; it must be finite and not negative",
+                               numbers[i].name, numbers[i].value);
+        }
+    }
+    if (options->rtol >= 1) {
+        return RFX_FAILURE(error, RFX_ERR_INPUT, "rtol is %g, which allows any answer; try 1e-3",
+                           options->rtol);
+    }
+    for (int i = 0; options->atols && i < n; i++) {
+        if (!(options->atols[i] >= 0 && isfinite(options->atols[i]))) {
+            return RFX_FAILURE(error, RFX_ERR_INPUT, "atols[%d] must be finite and not negative",
+                               i);
+        }
+    }
+    for (int i = 0; i < options->stop_time_count; i++) {
+        if (!options->stop_times || isnan(options->stop_times[i])) {
+            return RFX_FAILURE(error, RFX_ERR_INPUT, "stop_times[%d] is not a time", i);
+        }
+    }
+    return RFX_OK;
+}
+
+static rfx_status validate_method(const rfx_problem *problem, const rfx_options *options,
+                                  rfx_error *error)
+{
+    const rfx_method_info *method = rfx_method_describe(options->method);
+    if (!method || !rfx_linear_name(options->linear) || !rfx_ordering_name(options->ordering)) {
+        return RFX_FAILURE(error, RFX_ERR_INPUT, "there is no such method, back end or ordering");
+    }
+    if (options->fixed_step > 0 && !method->one_step) {
+        return RFX_FAILURE(
+            error, RFX_ERR_UNSUPPORTED,
+            "%s chooses its own steps; for a fixed step name a one-step method, such "
+            "as gill or dirk32",
+            method->name);
+    }
+    for (int i = 0; problem->algebraic && !method->solves_daes && i < problem->n; i++) {
+        if (problem->algebraic[i]) {
+            char name[RFX_NAME_SIZE];
+            return RFX_FAILURE(
+                error, RFX_ERR_UNSUPPORTED,
+                "%s cannot solve algebraic equations, and %s has one; use auto, bdf, "
+                "rodas5p, radau5 or esdirk43",
+                method->name, rfx_variable_name(problem, i, name));
+        }
+    }
+    return RFX_OK;
+}
+
+rfx_status rfx_validate(const rfx_problem *problem, const rfx_options *options, rfx_error *error)
+{
+    RFX_TRY(validate_problem(problem, error));
+    RFX_TRY(validate_numbers(problem->n, options, error));
+    return validate_method(problem, options, error);
+}
+
+rfx_status rfx_validate_start(const rfx_problem *problem, double t0, const double *y0, double t_end,
+                              rfx_error *error)
+{
+    if (!isfinite(t_end - t0)) {
+        return RFX_FAILURE(error, RFX_ERR_INPUT, "the interval %g .. %g is not finite", t0, t_end);
+    }
+    if (!y0) {
+        return RFX_FAILURE(error, RFX_ERR_INPUT, "there are no initial values");
+    }
+    char name[RFX_NAME_SIZE];
+    for (int i = 0; i < problem->n; i++) {
+        if (!isfinite(y0[i])) {
+            return RFX_FAILURE(error, RFX_ERR_NOT_FINITE,
+                               "at t = %.10g: %s is %g; check the value it is given", t0,
+                               rfx_variable_name(problem, i, name), y0[i]);
+        }
+        if (y0[i] < 0 && problem->nonnegative && problem->nonnegative[i]) {
+            return RFX_FAILURE(error, RFX_ERR_INPUT,
+                               "at t = %.10g: %s is declared nonnegative but is given the value %g",
+                               t0, rfx_variable_name(problem, i, name), y0[i]);
+        }
+    }
+    return RFX_OK;
+}

@@ -1,0 +1,87 @@
+/* Ends a run that would never end by itself. */
+#include "base/error.h"
+#include "solver/run.h"
+
+#include <math.h>
+
+enum { STALLS_THAT_CONDEMN = 4 };
+
+static const double STABILITY_RADIUS = 2.5;
+static const double HOPELESS_STEPS = 1e9;
+
+double rfx_measure_stiffness(rfx_solver *solver, double h)
+{
+    rfx_workspace *work = &solver->work;
+    if (work->mass) {
+        return INFINITY;
+    }
+    const long long counted = work->stats.rhs_evals;
+    const double t = solver->to.value;
+    double radius = NAN;
+    if (rfx_rhs(work, t, solver->stepper->y, solver->slope) != RFX_OK ||
+        rfx_spectral_radius(work, t, solver->stepper->y, solver->slope, solver->dominant,
+                            solver->dominant_warm, &radius) != RFX_OK) {
+        radius = NAN;
+    }
+    solver->dominant_warm = true;
+    work->stats.rhs_evals = counted;
+    return fabs(h) * radius / STABILITY_RADIUS;
+}
+
+static rfx_status too_stiff(rfx_solver *solver, double steps_left)
+{
+    rfx_workspace *work = &solver->work;
+    char name[RFX_NAME_SIZE];
+    rfx_variable_name(&work->problem, rfx_largest(work->span.n, solver->dominant, work->weights),
+                      name);
+    return RFX_FAILURE(&work->error, RFX_ERR_WORK,
+                       "at t = %.10g: the problem is stiff, most of all in %s: stability holds the "
+                       "explicit method %s to steps of %.3g, and %.2g more would be needed. Use "
+                       "method auto, or an implicit one such as bdf",
+                       solver->info.t, name, rfx_method_describe(solver->stepper->method)->name,
+                       fabs(solver->info.h), steps_left);
+}
+
+static rfx_status judge_window(rfx_solver *solver, long long steps)
+{
+    rfx_workspace *work = &solver->work;
+    rfx_watch *watch = &solver->watch;
+    const double progress = fabs(solver->info.t - watch->t);
+    const double steps_left = fabs(work->t_end - solver->info.t) / progress * (double)steps;
+    const bool speeding_up = progress > 1.2 * watch->progress;
+    const bool eventful = work->stats.events - watch->events > steps / 50;
+    *watch =
+        (rfx_watch){.steps = work->stats.steps,
+                    .events = work->stats.events,
+                    .t = solver->info.t,
+                    .progress = progress,
+                    .stalls = steps_left > HOPELESS_STEPS && !speeding_up ? watch->stalls + 1 : 0};
+    const bool only_explicit = !rfx_method_describe(work->options.method)->implicit;
+    const bool too_many = steps_left > fmax(fmin(2e7, 2e10 / work->span.n), 1e5);
+    if (only_explicit && too_many && !speeding_up &&
+        rfx_measure_stiffness(solver, progress / (double)steps) > 0.02) {
+        return too_stiff(solver, steps_left);
+    }
+    if (watch->stalls < STALLS_THAT_CONDEMN) {
+        return RFX_OK;
+    }
+    return eventful ? rfx_events_chatter(solver) : rfx_diagnose(solver, RFX_ERR_WORK);
+}
+
+rfx_status rfx_watch_progress(rfx_solver *solver)
+{
+    rfx_workspace *work = &solver->work;
+    const long long limit = work->options.max_steps;
+    if (limit > 0) {
+        return work->stats.steps < limit
+                   ? RFX_OK
+                   : RFX_FAILURE(&work->error, RFX_ERR_WORK,
+                                 "at t = %.10g: the maximum of %lld steps is reached; raise it, or "
+                                 "loosen the tolerances",
+                                 solver->info.t, limit);
+    }
+    /* A window is shorter where each step is dearer. */
+    const long long steps = work->stats.steps - solver->watch.steps;
+    const bool full = steps >= 25000 || (steps >= 1000 && steps * work->span.n >= 20000000);
+    return full ? judge_window(solver, steps) : RFX_OK;
+}
