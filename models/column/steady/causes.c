@@ -1,0 +1,112 @@
+/* Why there is no steady state, in an engineer's words. */
+#include "base/error.h"
+#include "column/steady/solver.h"
+
+#include <math.h>
+
+static const struct {
+    const char *name;
+    const char *unit;
+    double per_si;
+} quantities[] = {
+    [RFX_STEADY_REFLUX] = {"reflux", " kmol/h", 3.6},
+    [RFX_STEADY_REFLUX_RATIO] = {"reflux ratio", "", 1},
+    [RFX_STEADY_REBOILER_DUTY] = {"reboiler duty", " kW", 1e-3},
+    [RFX_STEADY_BOILUP] = {"boilup", " kmol/h", 3.6},
+    [RFX_STEADY_BOILUP_RATIO] = {"boilup ratio", "", 1},
+    [RFX_STEADY_DISTILLATE] = {"distillate", " kmol/h", 3.6},
+    [RFX_STEADY_BOTTOMS] = {"bottoms flow", " kmol/h", 3.6},
+    [RFX_STEADY_DISTILLATE_PURITY] = {"distillate", "", 1},
+    [RFX_STEADY_BOTTOMS_PURITY] = {"bottoms", "", 1},
+};
+
+const char *rfx_steady_describe(const rfx_steady *s, const rfx_steady_spec *spec, char *text)
+{
+    const char *name = quantities[spec->quantity].name;
+    if (rfx_is_purity(spec)) {
+        return rfx_format(text, RFX_MESSAGE_SIZE, "a purity of %.12g %s in the %s", spec->value,
+                          rfx_thermo_component(s->problem->thermo, spec->component)->name, name);
+    }
+    return rfx_format(text, RFX_MESSAGE_SIZE, "a %s of %.6g%s", name,
+                      spec->value * quantities[spec->quantity].per_si,
+                      quantities[spec->quantity].unit);
+}
+
+/* The draw that the vanished flow has last passed, if the flow was there before it; else -1. */
+static int draw_to_blame(const rfx_steady *s)
+{
+    const rfx_limit *limit = &s->limit;
+    const double *draws = limit->is_vapour ? s->problem->vapour_draw : s->problem->liquid_draw;
+    const int upstream = limit->is_vapour ? 1 : -1;
+    for (int j = limit->stage; j >= 0 && j < s->stages; j += upstream) {
+        const double flow = limit->is_vapour ? *rfx_steady_vapour(s, j) : *rfx_steady_liquid(s, j);
+        if (draws[j] > 5 * flow) {
+            return j;
+        }
+    }
+    return -1;
+}
+
+static void append_cause(const rfx_steady *s, const rfx_steady_spec *unmet, rfx_error *error)
+{
+    const rfx_limit *limit = &s->limit;
+    const bool heats =
+        unmet->quantity == RFX_STEADY_REBOILER_DUTY || unmet->quantity == RFX_STEADY_BOILUP;
+    const int last = s->stages - 1;
+    const int draw = draw_to_blame(s);
+    if (limit->is_vapour && limit->stage == 0) {
+        rfx_error_append(error, heats ? "it is too little to give any distillate"
+                                      : "it leaves no distillate");
+    } else if (!limit->is_vapour && limit->stage == last) {
+        rfx_error_append(error,
+                         heats ? "it boils more than enters the reboiler, and leaves no bottoms"
+                               : "it sends more overhead than is fed, and leaves no bottoms");
+    } else if (draw >= 0) {
+        rfx_error_append(error, "the side draw on stage %d takes more %s than reaches it", draw + 1,
+                         limit->is_vapour ? "vapour" : "liquid");
+    } else if (!limit->is_vapour && limit->stage == 0) {
+        rfx_error_append(error, "too little vapour reaches the condenser to leave any reflux");
+    } else if (!limit->is_vapour) {
+        rfx_error_append(error, "the liquid on stage %d all boils away, and the plate runs dry",
+                         limit->stage + 1);
+    } else if (limit->stage == last) {
+        rfx_error_append(error, "the feed brings more vapour than the top of the column takes, so "
+                                "the boilup would be negative");
+    } else {
+        rfx_error_append(error, "no vapour rises from stage %d", limit->stage + 1);
+    }
+}
+
+rfx_status rfx_steady_explain_limit(const rfx_steady *s, const rfx_goal *goal, rfx_error *error)
+{
+    const rfx_steady_spec *unmet = s->limit.held_gave_way ? &goal->held : &goal->sought;
+    const double bound = rfx_steady_measure(s, unmet);
+    char text[RFX_MESSAGE_SIZE];
+    rfx_error_set(error, "no steady state has %s", rfx_steady_describe(s, unmet, text));
+    if (!s->limit.held_gave_way) {
+        rfx_error_append(error, " with %s", rfx_steady_describe(s, &goal->held, text));
+    }
+    rfx_error_append(error, ": ");
+    append_cause(s, unmet, error);
+    rfx_error_append(error, "; the %s must be %s %s%.5g%s", quantities[unmet->quantity].name,
+                     bound > unmet->value ? "above" : "below",
+                     s->limit.held_gave_way ? "about " : "",
+                     bound * quantities[unmet->quantity].per_si, quantities[unmet->quantity].unit);
+    return RFX_ERR_INFEASIBLE;
+}
+
+rfx_status rfx_steady_explain_failure(const rfx_steady *s, rfx_error *error)
+{
+    if (s->no_boiling >= 0) {
+        rfx_error_set(error,
+                      "no steady state: the liquid on stage %d does not boil: ", s->no_boiling + 1);
+        rfx_thermo_explain_no_boiling(s->problem->thermo, s->problem->pressure[s->no_boiling],
+                                      s->no_boiling_x, error);
+        return RFX_ERR_INFEASIBLE;
+    }
+    return RFX_FAILURE(error, RFX_ERR_CONVERGENCE,
+                       "the steady state did not converge in %d iterations, and no specification "
+                       "was shown to be impossible; try reflux ratio and distillate as the "
+                       "specifications, or start the run from the feed",
+                       s->iterations);
+}

@@ -1,0 +1,191 @@
+/* The steady-state solver's working state, and its layers from the equations up.
+ *
+ * A stage's unknowns are, in order: V, y (only with a Murphree efficiency), x, and L. Stage 0 keeps
+ * the distillate as its V, and in a total condenser its y is its x. */
+#ifndef RFX_COLUMN_STEADY_SOLVER_H
+#define RFX_COLUMN_STEADY_SOLVER_H
+
+#include "column/steady/steady.h"
+
+/* A quantity after a Newton step that changes distillate and boilup by amounts yet to be chosen. */
+typedef struct rfx_linear_form {
+    double value;
+    double by_distillate;
+    double by_boilup;
+} rfx_linear_form;
+
+/* What Newton's method aims at. Where `sought` would take a flow below its floor, it gives way. */
+typedef struct rfx_goal {
+    rfx_steady_spec held;
+    rfx_steady_spec sought;
+    double least_flow; /* if positive, replaces `sought`: the smallest flow inside the column */
+} rfx_goal;
+
+/* The flow that stopped the last step short of its goal. */
+typedef struct rfx_limit {
+    bool reached;
+    bool at_floor; /* it has all but vanished, and is not merely falling fast */
+    bool held_gave_way;
+    bool is_vapour;
+    int stage;
+} rfx_limit;
+
+enum { RFX_SAVED_PROFILES = 4 };
+
+typedef struct rfx_steady {
+    const rfx_steady_problem *problem;
+    int stages;
+    int count; /* components */
+    int width; /* unknowns a stage */
+    int x_at;  /* where x begins among them */
+    int size;
+    bool murphree;
+    double total_feed;
+    double products; /* distillate plus bottoms */
+    double *fed;     /* [count]: over all stages */
+
+    double *u; /* [size]: the unknowns */
+    rfx_stages *boiling;
+    double *y; /* these four are laid out as the arrays of `boiling` */
+    double *h_vapour;
+    double *vapour_partial;
+    double *vapour_cp;
+    double *residual;     /* [size]: a stage's rows are energy, components, Murphree, sum of x */
+    double *through;      /* [stages * count]: each component's flow out of each stage */
+    double local_error;   /* the worst stage balance, relative to the flow through it */
+    double bulk_error;    /* the same, relative to the stage's total flow */
+    double overall_error; /* the worst balance round the column, relative to the component's feed */
+    int no_boiling;       /* the last stage found with no bubble point, or -1 */
+    double *no_boiling_x; /* [count]: its liquid */
+
+    double *band;
+    int *pivots;
+    double *row_scale; /* [size] */
+    double *steps;     /* [3 * size]: Newton's step, and its slopes by distillate and by boilup */
+    double *duty_row;  /* [2 * width]: the reboiler's energy residual by the last two stages */
+    rfx_limit limit;
+
+    double *previous; /* [size]: u before the step */
+    double *saved[RFX_SAVED_PROFILES];
+    double *sweep;      /* [4 * stages] */
+    double *volatility; /* [count]: ln K in the mixed feed */
+    int iterations;
+    int budget; /* of iterations */
+} rfx_steady;
+
+static inline double *rfx_steady_vapour(const rfx_steady *s, int stage)
+{
+    return s->u + stage * s->width;
+}
+
+static inline double *rfx_steady_x(const rfx_steady *s, int stage)
+{
+    return s->u + stage * s->width + s->x_at;
+}
+
+static inline double *rfx_steady_liquid(const rfx_steady *s, int stage)
+{
+    return s->u + (stage + 1) * s->width - 1;
+}
+
+/* Where a vector of `boiling` keeps a component of a stage. */
+static inline size_t rfx_steady_at(const rfx_steady *s, int stage, int component)
+{
+    return (size_t)component * s->boiling->stride + (size_t)stage;
+}
+
+static inline bool rfx_steady_condenses_all(const rfx_steady *s, int stage)
+{
+    return stage == 0 && !s->problem->partial_condenser;
+}
+
+static inline double rfx_steady_efficiency(const rfx_steady *s, int stage)
+{
+    return stage == 0 || stage == s->stages - 1 ? 1 : s->problem->efficiency[stage];
+}
+
+static inline double rfx_steady_k(const rfx_steady *s, int stage, int component)
+{
+    return rfx_steady_condenses_all(s, stage) ? 1
+                                              : s->boiling->k[rfx_steady_at(s, stage, component)];
+}
+
+static inline bool rfx_is_purity(const rfx_steady_spec *spec)
+{
+    return spec->quantity >= RFX_STEADY_DISTILLATE_PURITY;
+}
+
+static inline bool rfx_is_product_flow(const rfx_steady_spec *spec)
+{
+    return spec->quantity == RFX_STEADY_DISTILLATE || spec->quantity == RFX_STEADY_BOTTOMS;
+}
+
+/* balances.c: normalises x, and finds the phases, residuals and errors at u. False if a stage has
+ * no bubble point. */
+bool rfx_steady_evaluate(rfx_steady *s);
+
+/* The heat that a stage's balance asks to be added. */
+double rfx_steady_duty(const rfx_steady *s, int stage);
+
+/* linearise.c: fills `steps` for an implicit Euler step of `span` residence times of a stage. */
+size_t rfx_steady_band_rows(const rfx_steady *s);
+bool rfx_steady_linearise(rfx_steady *s, double span);
+
+/* goal.c: the specified quantity at u. */
+double rfx_steady_measure(const rfx_steady *s, const rfx_steady_spec *spec);
+
+/* For a purity x, the error in ln(x/(1 - x)). */
+double rfx_steady_purity_error(const rfx_steady *s, const rfx_steady_spec *spec);
+
+/* A form that is zero where the specification is met; for a purity, that error. */
+rfx_linear_form rfx_steady_miss(const rfx_steady *s, const rfx_steady_spec *spec);
+
+/* The smallest flow inside the column. */
+rfx_linear_form rfx_steady_least_flow(const rfx_steady *s);
+
+/* Combines `steps` into its first column so as to meet the goal, with no flow falling below `kept`
+ * times its present value, and sets `limit`. */
+bool rfx_steady_aim(rfx_steady *s, const rfx_goal *goal, double kept);
+
+/* sweep.c: solves the component balances with K and the flows fixed, for every mole fraction below
+ * `ceiling`. No subtraction enters, so the smallest traces keep their relative accuracy. */
+void rfx_steady_sweep(rfx_steady *s, double ceiling);
+
+/* start.c: fills the column with one liquid that boils on every stage. */
+bool rfx_steady_fill(rfx_steady *s);
+
+/* A first profile for a goal without purities, by `sweeps` passes of the bubble-point method. */
+bool rfx_steady_start(rfx_steady *s, const rfx_goal *goal, int sweeps);
+
+/* relax.c: pseudo-transient continuation, from an evaluated u. */
+typedef struct rfx_pace {
+    double span;   /* of the first step */
+    double change; /* the change in a mole fraction that a step aims at */
+    int steps;
+} rfx_pace;
+
+bool rfx_steady_relax(rfx_steady *s, const rfx_goal *goal, rfx_pace pace);
+
+/* Solves a goal without purities: from the present steady state, or from nothing. On success,
+ * `limit` says whether the goal gave way. */
+bool rfx_steady_move(rfx_steady *s, const rfx_goal *goal);
+bool rfx_steady_settle(rfx_steady *s, const rfx_goal *goal);
+
+void rfx_steady_save(rfx_steady *s, int slot);
+bool rfx_steady_restore(rfx_steady *s, int slot);
+
+/* shortcut.c: the distillate at which Fenske's equation best meets the purities specified. */
+double rfx_steady_estimate_distillate(const rfx_steady *s);
+
+/* purity.c: solves for specifications that include a purity. */
+rfx_status rfx_steady_seek_purity(rfx_steady *s, rfx_error *error);
+
+/* checks.c: refuses what can be refused before solving. */
+rfx_status rfx_steady_check(const rfx_steady *s, rfx_error *error);
+
+/* causes.c: messages. Each returns the status to report. */
+const char *rfx_steady_describe(const rfx_steady *s, const rfx_steady_spec *spec, char *text);
+rfx_status rfx_steady_explain_limit(const rfx_steady *s, const rfx_goal *goal, rfx_error *error);
+rfx_status rfx_steady_explain_failure(const rfx_steady *s, rfx_error *error);
+
+#endif
