@@ -132,7 +132,7 @@ typedef enum rfx_time_unit {
 /* The fields follow the keys of a column file. */
 typedef struct rfx_column {
     const char *title;
-    const rfx_component *components; /* one with nothing but a name is taken from the table */
+    const rfx_component *components; /* a built-in one needs only its name */
     int component_count;
     rfx_thermo_model thermo;
     const double *volatility; /* [components], for constant volatility */
@@ -191,7 +191,12 @@ RFX_API rfx_status rfx_column_parse(rfx_model **model, const char *name, const c
                                     size_t length, const rfx_load_options *options,
                                     rfx_error *error);
 
-/* The account of one conserved quantity, from the start to the step last observed. */
+/* The paths of the CSV series that the column's file named, counted from 0. NULL past the last, and
+ * for a model that is no column. */
+RFX_API const char *rfx_column_series_file(const rfx_model *model, int index);
+
+/* The account of one conserved quantity, from the start or the restoring of a run. It reaches the
+ * end of a run that is complete, and may lag a few steps behind one that is not. */
 typedef struct rfx_balance {
     const char *name; /* a component's, or "energy"; owned by the model */
     const char *unit; /* "kmol" or "MJ" */
@@ -199,8 +204,8 @@ typedef struct rfx_balance {
     double out;       /* with the products; for energy, by the condenser too */
     double accumulated;
     /* |in - out - accumulated| over the amount handled: the initial holdup plus all that entered.
-     * For energy, whose zero is arbitrary, it is over the heat that reboiler and condenser passed
-     * plus that which would boil the initial holdup. */
+     * For energy, whose zero is arbitrary, it is over the mean heat that reboiler and condenser
+     * passed plus that which would boil the initial holdup. */
     double closure;
 } rfx_balance;
 

@@ -1,2 +1,23 @@
-library_sources += files()
+library_sources += files(
+  'conditions.c',
+  'create.c',
+  'equations.c',
+  'equilibrium.c',
+  'feed_start.c',
+  'fingerprint.c',
+  'hydraulics.c',
+  'jacobian.c',
+  'knobs.c',
+  'ledger.c',
+  'memory.c',
+  'operating_point.c',
+  'outputs.c',
+  'overflow.c',
+  'parallel.c',
+  'schedule.c',
+  'spec.c',
+  'start.c',
+  'validate.c',
+  'warnings.c',
+)
 subdir('steady')

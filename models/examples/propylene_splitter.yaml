@@ -1,0 +1,53 @@
+# An invented column of a common kind: 150 plates take propylene from propane, whose boiling points
+# are 6 K apart. Both purities fix the steady state, and two controllers hold them afterwards.
+title: Propylene splitter under composition control, a leaner feed and then more of it
+
+components: [propylene, propane]
+thermo: peng-robinson
+pressure: 17 bar
+pressure_drop: 0.5 kPa
+
+stages: 152
+holdup:
+  condenser: 400 kmol
+  reboiler: 400 kmol
+hydraulics: # the plates' holdups follow from Francis' weir formula
+  diameter: 4 m
+  weir_length: 5.5 m # two passes
+  weir_height: 50 mm
+
+feeds:
+  - stage: 105
+    flow: 400 kmol/h
+    composition:
+      propylene: 0.70
+      propane: 0.30
+
+operation:
+  distillate_purity: {propylene: 0.995}
+  bottoms_purity: {propane: 0.95}
+
+# With no setpoint, each holds what it measures at the start.
+controllers:
+  - measure: x[1].propylene
+    manipulate: reflux
+    gain: 20000 kmol/h
+    integral_time: 6 h
+    max: 8000 kmol/h
+  - measure: x[152].propane
+    manipulate: reboiler_duty
+    gain: 5 MW
+    integral_time: 3 h
+    max: 30 MW
+
+run:
+  until: 72 h
+  select: [D, B, Qr, "L[1]", "x[1].propylene", "x[152].propane"]
+  changes:
+    - at: 2 h
+      composition:
+        propylene: 0.67
+        propane: 0.33
+    - at: 36 h
+      over: 2 h
+      flow: 420 kmol/h
