@@ -1,1 +1,15 @@
-library_sources += files()
+library_sources += files(
+  'changes.c',
+  'controllers.c',
+  'fractions.c',
+  'key_tables.c',
+  'keys.c',
+  'load.c',
+  'mixture.c',
+  'series.c',
+  'settings.c',
+  'structure.c',
+  'tree.c',
+  'values.c',
+  'yaml_tree.c',
+)

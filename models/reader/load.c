@@ -1,0 +1,209 @@
+/* A column file to a model: decode, parse, apply the settings, read, create. */
+#include "base/text.h"
+#include "column/warnings.h"
+#include "model/model_kind.h"
+#include "reader/reader.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* YAML forbids tabs where a line is indented, so they are expanded to stops `width` apart. With
+ * `out` NULL, only measures. */
+static size_t expand_tabs(const char *text, size_t width, char *out)
+{
+    size_t length = 0;
+    size_t column = 0;
+    for (bool indenting = true; *text; text++) {
+        const size_t count = *text == '\t' && indenting ? width - column % width : 1;
+        if (out) {
+            memset(out + length, *text == '\t' ? ' ' : *text, count);
+        }
+        length += count;
+        column = *text == '\n' ? 0 : column + count;
+        indenting = *text == '\n' || (indenting && strchr(" \t-", *text));
+    }
+    return length;
+}
+
+static rfx_status check_version(rfx_tree *tree)
+{
+    for (const rfx_node *node = tree->root->first; node; node = node->next) {
+        int version = 1;
+        if (rfx_names_match(node->key, "version")) {
+            RFX_TRY(rfx_read_integer(tree, node, &version));
+        }
+        if (version != 1) {
+            return RFX_REFUSE(tree, node, "reflux %s reads version 1 of the format, not %d",
+                              rfx_version(), version);
+        }
+    }
+    return RFX_OK;
+}
+
+static rfx_status parse_with_tabs(rfx_tree *tree, const char *text, size_t width)
+{
+    char *spaced = rfx_tree_allocate(tree, expand_tabs(text, width, NULL) + 1, 1);
+    if (!spaced) {
+        return RFX_OUT_OF_MEMORY(&tree->error);
+    }
+    expand_tabs(text, width, spaced);
+    RFX_TRY(rfx_tree_add(tree, NULL, NULL, &tree->root));
+    RFX_TRY(rfx_tree_parse(tree, tree->root, spaced));
+    if (tree->root->kind != RFX_NODE_MAP) {
+        return RFX_REFUSE(tree, tree->root, "%s: a column file has lines such as 'stages: 20'",
+                          tree->root->kind == RFX_NODE_EMPTY ? "the file is empty"
+                                                             : "there are no keys");
+    }
+    RFX_TRY(check_version(tree)); /* first, since a later version may have other keys */
+    return rfx_keys_check(tree, tree->root, NULL);
+}
+
+/* The width of a tab is the first of the usual ones at which the file makes sense. */
+static rfx_status parse(rfx_tree *tree, const char *text)
+{
+    rfx_status status = parse_with_tabs(tree, text, 2);
+    const rfx_error first = tree->error;
+    for (size_t width = 4; status == RFX_ERR_INPUT && width <= 8 && strchr(text, '\t');
+         width *= 2) {
+        rfx_tree_free(tree);
+        status = parse_with_tabs(tree, text, width);
+    }
+    if (status == RFX_ERR_INPUT) {
+        tree->error = first;
+    }
+    return status;
+}
+
+/* rfx_column_create begins its message with a key path. This adds the line that the path leads to.
+ */
+static rfx_status trace_fault(rfx_reader *reader, rfx_status status)
+{
+    rfx_tree *tree = &reader->tree;
+    const char *message = tree->error.message;
+    const size_t length = strcspn(message, ": ");
+    char whole_path[RFX_NAME_SIZE];
+    const char *path = rfx_format(whole_path, sizeof whole_path, "%.*s", (int)length, message);
+    const char *cause = message + length + strspn(message + length, ": ");
+    const rfx_node *node = tree->root;
+    rfx_path_step step;
+    while (message[length] == ':' && rfx_path_next(&path, &step)) {
+        if (node->key && strcmp(node->key, "changes") == 0 && step.position >= 1 &&
+            step.position <= reader->column.run.change_count) {
+            const rfx_origin origin = reader->origins[step.position - 1];
+            if (origin.series) {
+                return RFX_FAILURE(&tree->error, status, "%s:%d: %s", origin.series, origin.line,
+                                   cause);
+            }
+            rfx_error_set(&tree->error, "%s", cause);
+            return rfx_blame(tree, origin.node, status);
+        }
+        const rfx_node *child =
+            step.position ? rfx_node_at(node, step.position) : rfx_node_find(node, step.name);
+        if (!child) {
+            break;
+        }
+        node = child;
+    }
+    const rfx_node place = {.line = node->line, .setting = node->setting};
+    return rfx_blame(tree, &place, status);
+}
+
+static rfx_status finish_model(rfx_reader *reader, rfx_model *model)
+{
+    rfx_tree *tree = &reader->tree;
+    const rfx_node *run = rfx_node_find(tree->root, "run");
+    if (rfx_node_find(run, "until") && reader->column.run.until == 0) {
+        model->info.t_end = 0; /* the struct's zero means the default */
+    }
+    if (reader->column.run.select) {
+        int *outputs = NULL;
+        int count = 0;
+        RFX_TRY(rfx_blame(
+            tree, rfx_node_find(run, "select"),
+            rfx_model_select(model, reader->column.run.select, &outputs, &count, &tree->error)));
+        free(outputs);
+    }
+    bool noted = true;
+    if (reader->unused_binary) {
+        rfx_format(tree->error.message, sizeof tree->error.message,
+                   "%s:%d: this pair is ignored: it has no parameters for the chosen thermo",
+                   tree->name, reader->unused_binary->line);
+        noted = rfx_column_warn(model, tree->error.message) == RFX_OK;
+    }
+    for (int i = 0; noted && i < reader->series_count; i++) {
+        noted = rfx_column_note_file(model, reader->series[i]) == RFX_OK;
+    }
+    return noted ? RFX_OK : RFX_OUT_OF_MEMORY(&tree->error);
+}
+
+static rfx_status build_model(rfx_reader *reader, const char *text, const rfx_load_options *options,
+                              rfx_model **model)
+{
+    rfx_tree *tree = &reader->tree;
+    RFX_TRY(parse(tree, text));
+    const rfx_node *stages = rfx_node_find(tree->root, "stages");
+    if (stages && rfx_read_integer(tree, stages, &reader->file_stages) != RFX_OK) {
+        reader->file_stages = 0; /* refused below, unless a setting replaces it */
+    }
+    for (int i = 0; options && i < options->setting_count; i++) {
+        if (!options->settings || !options->settings[i]) {
+            return RFX_FAILURE(&tree->error, RFX_ERR_INPUT, "setting %d is NULL", i);
+        }
+        RFX_TRY(rfx_apply_setting(tree, options->settings[i]));
+    }
+    RFX_TRY(check_version(tree));
+    RFX_TRY(rfx_read_column(reader));
+    reader->column.threads = options ? options->threads : 0;
+    const rfx_status status = rfx_column_create(model, &reader->column, &tree->error);
+    if (status != RFX_OK) {
+        return status == RFX_ERR_MEMORY ? status : trace_fault(reader, status);
+    }
+    return finish_model(reader, *model);
+}
+
+/* Frees `text`. */
+static rfx_status read_model(rfx_model **model, const char *name, char *text,
+                             const rfx_load_options *options, rfx_error *error)
+{
+    rfx_reader reader = {.tree.name = name};
+    const rfx_status status = build_model(&reader, text, options, model);
+    if (status != RFX_OK) {
+        rfx_error_set(error, "%s", reader.tree.error.message);
+        rfx_model_free(*model);
+        *model = NULL;
+    }
+    rfx_tree_free(&reader.tree);
+    free(reader.changes);
+    free(reader.origins);
+    free(text);
+    return status;
+}
+
+static rfx_status check_arguments(rfx_model **model, bool has_input, rfx_error *error)
+{
+    if (model) {
+        *model = NULL;
+    }
+    return model && has_input
+               ? RFX_OK
+               : RFX_FAILURE(error, RFX_ERR_INPUT, "the model pointer or the input is NULL");
+}
+
+rfx_status rfx_column_parse(rfx_model **model, const char *name, const char *text, size_t length,
+                            const rfx_load_options *options, rfx_error *error)
+{
+    char *decoded = NULL;
+    name = name ? name : "column";
+    RFX_TRY(check_arguments(model, text || length == 0, error));
+    RFX_TRY(rfx_text_decode(name, text, length, &decoded, error));
+    return read_model(model, name, decoded, options, error);
+}
+
+rfx_status rfx_column_load(rfx_model **model, const char *path, const rfx_load_options *options,
+                           rfx_error *error)
+{
+    char *decoded = NULL;
+    RFX_TRY(check_arguments(model, path != NULL, error));
+    RFX_TRY(rfx_text_read(path, &decoded, error));
+    return read_model(model, path, decoded, options, error);
+}

@@ -1,0 +1,169 @@
+/* --set PATH=VALUE, applied to the tree before any value is read. */
+#include "base/text.h"
+#include "reader/reader.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct walk {
+    rfx_tree *tree;
+    rfx_node place; /* stands for the setting in messages */
+    const char *path;
+    rfx_node *node;
+    const rfx_key *key; /* the node's or, for an item, its list's; NULL for the root */
+} walk;
+
+static rfx_status enter_key(walk *at, const char *name, const rfx_key *key)
+{
+    rfx_node *map = at->node;
+    if (map->kind != RFX_NODE_MAP) {
+        /* A component given by name alone keeps that name when it gains constants. */
+        const char *text = map->text;
+        *map = (rfx_node){.kind = RFX_NODE_MAP,
+                          .key = map->key,
+                          .text = "",
+                          .line = map->line,
+                          .setting = map->setting,
+                          .parent = map->parent,
+                          .next = map->next};
+        if (*text && at->key && at->key->keys == rfx_component_keys) {
+            RFX_TRY(rfx_tree_add(at->tree, map, "name", &at->node));
+            at->node->kind = RFX_NODE_SCALAR;
+            at->node->text = text;
+        }
+    }
+    at->key = key;
+    at->node = map->first;
+    while (at->node && !rfx_names_match(at->node->key, name)) {
+        at->node = at->node->next;
+    }
+    if (!at->node) {
+        RFX_TRY(rfx_tree_add(at->tree, map, name, &at->node));
+        at->node->setting = at->place.setting;
+    }
+    return RFX_OK;
+}
+
+/* One past the end adds an item. */
+static rfx_status enter_item(walk *at, long position)
+{
+    rfx_node *list = at->node;
+    if (position < 1 || position > list->count + 1) {
+        return RFX_REFUSE(at->tree, &at->place, "the list holds %d, counted from 1", list->count);
+    }
+    list->kind = RFX_NODE_LIST;
+    at->node = rfx_node_at(list, position);
+    if (!at->node) {
+        RFX_TRY(rfx_tree_add(at->tree, list, NULL, &at->node));
+        at->node->setting = at->place.setting;
+    }
+    return RFX_OK;
+}
+
+static rfx_status enter_named_key(walk *at, const char *name)
+{
+    const rfx_key *keys = at->key ? at->key->keys : rfx_column_keys;
+    if (!keys || (at->key && at->key->type == RFX_KEY_WORD)) {
+        return RFX_REFUSE(at->tree, &at->place, "there is no key '%s' at that place", name);
+    }
+    const rfx_key *key = rfx_key_find(keys, name);
+    const rfx_key *section = NULL;
+    if (!key && !at->key) { /* "reflux" is short for "operation.reflux" */
+        key = rfx_key_in_section(name, &section);
+    }
+    if (!key) {
+        rfx_key_unknown(keys, name, "key", &at->tree->error);
+        return rfx_blame(at->tree, &at->place, RFX_ERR_INPUT);
+    }
+    if (section) {
+        RFX_TRY(enter_key(at, section->name, section));
+    }
+    for (const rfx_key *other = keys; key->rivals && other->name; other++) {
+        rfx_node *rival = rfx_node_find(at->node, other->name);
+        if (rival && other != key && other->rivals == key->rivals) {
+            rfx_node_remove(rival);
+        }
+    }
+    return enter_key(at, key->name, key);
+}
+
+/* An item is chosen by its position or its name; the only item of a list needs neither. */
+static rfx_status enter_list(walk *at, const rfx_path_step *step)
+{
+    const long position = step->position ? step->position : rfx_item_named(at->node, step->name);
+    if (position) {
+        return enter_item(at, position);
+    }
+    if (at->node->count != 1) {
+        return RFX_REFUSE(at->tree, &at->place, "the list holds %d: say which, as in %s[1].%s",
+                          at->node->count, at->key->name, step->name);
+    }
+    RFX_TRY(enter_item(at, 1));
+    return enter_named_key(at, step->name);
+}
+
+static rfx_status follow_path(walk *at)
+{
+    static const rfx_key leaf = {.name = ""};
+    rfx_path_step step;
+    for (const char *rest = at->path; rfx_path_next(&at->path, &step); rest = at->path) {
+        const rfx_key_type type = at->key ? at->key->type : RFX_KEY_SECTION;
+        if (type == RFX_KEY_LIST && at->node->key) {
+            RFX_TRY(enter_list(at, &step));
+        } else if (step.position && at->node->kind == RFX_NODE_LIST) {
+            RFX_TRY(enter_item(at, step.position));
+            at->key = &leaf;
+        } else if (type == RFX_KEY_FRACTIONS && at->node->kind == RFX_NODE_LIST) {
+            return RFX_REFUSE(at->tree, &at->place,
+                              "the file gives a list here: use a position, as in %s[1]",
+                              at->key->name);
+        } else if (type == RFX_KEY_FRACTIONS) { /* a component's name may hold any character */
+            return enter_key(at, rest + (*rest == '.'), &leaf);
+        } else {
+            RFX_TRY(enter_named_key(at, step.name));
+        }
+    }
+    return at->key ? RFX_OK : RFX_REFUSE(at->tree, &at->place, "write it as KEY=VALUE");
+}
+
+static rfx_status assign(walk *at, const char *value)
+{
+    rfx_node *node = at->node;
+    if (!*value) {
+        rfx_node_remove(node);
+        return RFX_OK;
+    }
+    node->kind = RFX_NODE_EMPTY;
+    node->first = node->last = NULL;
+    node->count = 0;
+    node->setting = at->place.setting;
+    if (strchr("[{\"'", *value)) {
+        node->text = "";
+        RFX_TRY(rfx_tree_parse(at->tree, node, value));
+    } else {
+        node->kind = RFX_NODE_SCALAR;
+        node->text = value;
+    }
+    return rfx_keys_check(at->tree, node, at->key);
+}
+
+rfx_status rfx_apply_setting(rfx_tree *tree, const char *setting)
+{
+    char *decoded = NULL;
+    RFX_TRY(rfx_text_decode("--set", setting, strlen(setting), &decoded, &tree->error));
+    const char *shown = rfx_tree_copy(tree, decoded, strlen(decoded));
+    char *path = rfx_tree_copy(tree, decoded, strlen(decoded));
+    free(decoded);
+    if (!shown || !path) {
+        return RFX_OUT_OF_MEMORY(&tree->error);
+    }
+    walk at = {.tree = tree, .place.setting = shown, .node = tree->root};
+    char *equals = strchr(path, '=');
+    if (!equals) {
+        return RFX_REFUSE(tree, &at.place, "write it as KEY=VALUE");
+    }
+    *equals = '\0';
+    at.path = rfx_text_trim(path);
+    RFX_TRY(follow_path(&at));
+    return assign(&at, rfx_text_trim(equals + 1));
+}
