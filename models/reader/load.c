@@ -1,4 +1,4 @@
-/* A column file to a model: decode, parse, apply the settings, read, create. */
+/* A column file to a model, with every fault traced to its line. */
 #include "base/text.h"
 #include "column/warnings.h"
 #include "model/model_kind.h"
@@ -6,73 +6,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-
-/* YAML forbids tabs where a line is indented, so they are expanded to stops `width` apart. With
- * `out` NULL, only measures. */
-static size_t expand_tabs(const char *text, size_t width, char *out)
-{
-    size_t length = 0;
-    size_t column = 0;
-    for (bool indenting = true; *text; text++) {
-        const size_t count = *text == '\t' && indenting ? width - column % width : 1;
-        if (out) {
-            memset(out + length, *text == '\t' ? ' ' : *text, count);
-        }
-        length += count;
-        column = *text == '\n' ? 0 : column + count;
-        indenting = *text == '\n' || (indenting && strchr(" \t-", *text));
-    }
-    return length;
-}
-
-static rfx_status check_version(rfx_tree *tree)
-{
-    for (const rfx_node *node = tree->root->first; node; node = node->next) {
-        int version = 1;
-        if (rfx_names_match(node->key, "version")) {
-            RFX_TRY(rfx_read_integer(tree, node, &version));
-        }
-        if (version != 1) {
-            return RFX_REFUSE(tree, node, "reflux %s reads version 1 of the format, not %d",
-                              rfx_version(), version);
-        }
-    }
-    return RFX_OK;
-}
-
-static rfx_status parse_with_tabs(rfx_tree *tree, const char *text, size_t width)
-{
-    char *spaced = rfx_tree_allocate(tree, expand_tabs(text, width, NULL) + 1, 1);
-    if (!spaced) {
-        return RFX_OUT_OF_MEMORY(&tree->error);
-    }
-    expand_tabs(text, width, spaced);
-    RFX_TRY(rfx_tree_add(tree, NULL, NULL, &tree->root));
-    RFX_TRY(rfx_tree_parse(tree, tree->root, spaced));
-    if (tree->root->kind != RFX_NODE_MAP) {
-        return RFX_REFUSE(tree, tree->root, "%s: a column file has lines such as 'stages: 20'",
-                          tree->root->kind == RFX_NODE_EMPTY ? "the file is empty"
-                                                             : "there are no keys");
-    }
-    RFX_TRY(check_version(tree)); /* first, since a later version may have other keys */
-    return rfx_keys_check(tree, tree->root, NULL);
-}
-
-/* The width of a tab is the first of the usual ones at which the file makes sense. */
-static rfx_status parse(rfx_tree *tree, const char *text)
-{
-    rfx_status status = parse_with_tabs(tree, text, 2);
-    const rfx_error first = tree->error;
-    for (size_t width = 4; status == RFX_ERR_INPUT && width <= 8 && strchr(text, '\t');
-         width *= 2) {
-        rfx_tree_free(tree);
-        status = parse_with_tabs(tree, text, width);
-    }
-    if (status == RFX_ERR_INPUT) {
-        tree->error = first;
-    }
-    return status;
-}
 
 /* rfx_column_create begins its message with a key path. This adds the line that the path leads to.
  */
@@ -140,20 +73,7 @@ static rfx_status build_model(rfx_reader *reader, const char *text, const rfx_lo
                               rfx_model **model)
 {
     rfx_tree *tree = &reader->tree;
-    RFX_TRY(parse(tree, text));
-    const rfx_node *stages = rfx_node_find(tree->root, "stages");
-    if (stages && rfx_read_integer(tree, stages, &reader->file_stages) != RFX_OK) {
-        reader->file_stages = 0; /* refused below, unless a setting replaces it */
-    }
-    for (int i = 0; options && i < options->setting_count; i++) {
-        if (!options->settings || !options->settings[i]) {
-            return RFX_FAILURE(&tree->error, RFX_ERR_INPUT, "setting %d is NULL", i);
-        }
-        RFX_TRY(rfx_apply_setting(tree, options->settings[i]));
-    }
-    RFX_TRY(check_version(tree));
-    RFX_TRY(rfx_read_column(reader));
-    reader->column.threads = options ? options->threads : 0;
+    RFX_TRY(rfx_reader_parse(reader, text, options));
     const rfx_status status = rfx_column_create(model, &reader->column, &tree->error);
     if (status != RFX_OK) {
         return status == RFX_ERR_MEMORY ? status : trace_fault(reader, status);
@@ -172,9 +92,7 @@ static rfx_status read_model(rfx_model **model, const char *name, char *text,
         rfx_model_free(*model);
         *model = NULL;
     }
-    rfx_tree_free(&reader.tree);
-    free(reader.changes);
-    free(reader.origins);
+    rfx_reader_free(&reader);
     free(text);
     return status;
 }

@@ -6,6 +6,7 @@ library_sources += files(
   'keys.c',
   'load.c',
   'mixture.c',
+  'parse.c',
   'series.c',
   'settings.c',
   'structure.c',

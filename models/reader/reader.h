@@ -27,6 +27,11 @@ typedef struct rfx_reader {
     const rfx_node *unused_binary; /* one with no parameters for the chosen thermo */
 } rfx_reader;
 
+/* parse.c: fills reader->column from decoded text. Start from {.tree.name = file}, and free the
+ * reader whatever the outcome. */
+rfx_status rfx_reader_parse(rfx_reader *reader, const char *text, const rfx_load_options *options);
+void rfx_reader_free(rfx_reader *reader);
+
 /* settings.c */
 rfx_status rfx_apply_setting(rfx_tree *tree, const char *setting);
 

@@ -179,11 +179,11 @@ static bool holds_units(const splitter *in, int row)
     for (int column = 0; column < in->records[row].width; column++) {
         const char *field = field_at(in, row, column);
         rfx_unit unit;
-        if (*field != '[' && *field != '(' && rfx_unit_parse(field, &unit, NULL) != RFX_OK) {
+        if (!strchr("[(-", *field) && rfx_unit_parse(field, &unit, NULL) != RFX_OK) {
             return false;
         }
     }
-    return true;
+    return !has_number(in, row);
 }
 
 /* The header is the row of words that the numbers follow; what stands above it is a title. Failing

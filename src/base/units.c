@@ -257,8 +257,10 @@ rfx_status rfx_unit_parse(const char *text, rfx_unit *unit, rfx_error *error)
     simplify(text, plain);
     int side = 1; /* all that follows a slash divides, as in J/mol K */
     int count = 0;
+    bool complete = !text[strspn(text, " \t")];
     for (const char *at = plain + strspn(plain, " "); *at; at += strspn(at, " ")) {
-        if (*at == '/') {
+        complete = *at != '/';
+        if (!complete) {
             side = -1;
             at++;
             continue;
@@ -275,7 +277,7 @@ rfx_status rfx_unit_parse(const char *text, rfx_unit *unit, rfx_error *error)
         unit->by_mass |= atom->by_mass;
         unit->by_mole |= atom->by_mole;
     }
-    return RFX_OK;
+    return complete ? RFX_OK : RFX_FAILURE(error, RFX_ERR_INPUT, "'%s' is not a unit", text);
 }
 
 bool rfx_unit_is(const rfx_unit *unit, rfx_dimension dimension)

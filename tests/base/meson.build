@@ -1,0 +1,6 @@
+unit_tests += {
+  'text': files('test_text.c'),
+  'number': files('test_number.c'),
+  'units': files('test_units.c'),
+  'table': files('test_table.c'),
+}

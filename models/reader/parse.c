@@ -1,0 +1,98 @@
+/* Text to an rfx_column: parse, check the keys, apply the settings, read the values. */
+#include "reader/reader.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* YAML forbids tabs where a line is indented, so they are expanded to stops `width` apart. With
+ * `out` NULL, only measures. */
+static size_t expand_tabs(const char *text, size_t width, char *out)
+{
+    size_t length = 0;
+    size_t column = 0;
+    for (bool indenting = true; *text; text++) {
+        const size_t count = *text == '\t' && indenting ? width - column % width : 1;
+        if (out) {
+            memset(out + length, *text == '\t' ? ' ' : *text, count);
+        }
+        length += count;
+        column = *text == '\n' ? 0 : column + count;
+        indenting = *text == '\n' || (indenting && strchr(" \t-", *text));
+    }
+    return length;
+}
+
+static rfx_status check_version(rfx_tree *tree)
+{
+    for (const rfx_node *node = tree->root->first; node; node = node->next) {
+        int version = 1;
+        if (rfx_names_match(node->key, "version")) {
+            RFX_TRY(rfx_read_integer(tree, node, &version));
+        }
+        if (version != 1) {
+            return RFX_REFUSE(tree, node, "reflux %s reads version 1 of the format, not %d",
+                              rfx_version(), version);
+        }
+    }
+    return RFX_OK;
+}
+
+static rfx_status parse_with_tabs(rfx_tree *tree, const char *text, size_t width)
+{
+    char *spaced = rfx_tree_allocate(tree, expand_tabs(text, width, NULL) + 1, 1);
+    if (!spaced) {
+        return RFX_OUT_OF_MEMORY(&tree->error);
+    }
+    expand_tabs(text, width, spaced);
+    RFX_TRY(rfx_tree_add(tree, NULL, NULL, &tree->root));
+    RFX_TRY(rfx_tree_parse(tree, tree->root, spaced));
+    if (tree->root->kind != RFX_NODE_MAP) {
+        return RFX_REFUSE(tree, tree->root, "%s: a column file has lines such as 'stages: 20'",
+                          tree->root->kind == RFX_NODE_EMPTY ? "the file is empty"
+                                                             : "there are no keys");
+    }
+    RFX_TRY(check_version(tree)); /* first, since a later version may have other keys */
+    return rfx_keys_check(tree, tree->root, NULL);
+}
+
+/* The width of a tab is the first of the usual ones at which the file makes sense. */
+static rfx_status parse(rfx_tree *tree, const char *text)
+{
+    rfx_status status = parse_with_tabs(tree, text, 2);
+    const rfx_error first = tree->error;
+    for (size_t width = 4; status == RFX_ERR_INPUT && width <= 8 && strchr(text, '\t');
+         width *= 2) {
+        rfx_tree_free(tree);
+        status = parse_with_tabs(tree, text, width);
+    }
+    if (status == RFX_ERR_INPUT) {
+        tree->error = first;
+    }
+    return status;
+}
+
+rfx_status rfx_reader_parse(rfx_reader *reader, const char *text, const rfx_load_options *options)
+{
+    rfx_tree *tree = &reader->tree;
+    RFX_TRY(parse(tree, text));
+    const rfx_node *stages = rfx_node_find(tree->root, "stages");
+    if (stages && rfx_read_integer(tree, stages, &reader->file_stages) != RFX_OK) {
+        reader->file_stages = 0; /* refused below, unless a setting replaces it */
+    }
+    for (int i = 0; options && i < options->setting_count; i++) {
+        if (!options->settings || !options->settings[i]) {
+            return RFX_FAILURE(&tree->error, RFX_ERR_INPUT, "setting %d is NULL", i);
+        }
+        RFX_TRY(rfx_apply_setting(tree, options->settings[i]));
+    }
+    RFX_TRY(check_version(tree));
+    reader->column.threads = options ? options->threads : 0;
+    return rfx_read_column(reader);
+}
+
+void rfx_reader_free(rfx_reader *reader)
+{
+    rfx_tree_free(&reader->tree);
+    free(reader->changes);
+    free(reader->origins);
+}

@@ -1,0 +1,102 @@
+#include "base/units.h"
+#include "testing.h"
+
+static void units_convert_as_typed(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *text;
+        rfx_dimension dimension;
+        double si;
+    } cases[] = {
+        {"8.27bar", RFX_PRESSURE, 827000},
+        {"1 ATM", RFX_PRESSURE, 101325},
+        {"120 psia", RFX_PRESSURE, 827370.9},
+        {"2 bar(g)", RFX_PRESSURE, 301325},
+        {"2 bar abs", RFX_PRESSURE, 200000},
+        {"0 psig", RFX_PRESSURE, 101325},
+        {"760 mm Hg", RFX_PRESSURE, 101325},
+        {"1 kgf/cm²", RFX_PRESSURE, 98066.5},
+        {"0.8 Mpa", RFX_PRESSURE, 8e5},
+        {"5 mbar", RFX_PRESSURE_DROP, 500},
+        {"2 in H2O", RFX_PRESSURE_DROP, 498.1778},
+        {"0", RFX_PRESSURE_DROP, 0},
+        {"80°C", RFX_TEMPERATURE, 353.15},
+        {"80 deg C", RFX_TEMPERATURE, 353.15},
+        {"80 º c", RFX_TEMPERATURE, 353.15},
+        {"-40 degF", RFX_TEMPERATURE, 233.15},
+        {"491.67 °R", RFX_TEMPERATURE, 273.15},
+        {"36 kmol/hr", RFX_MOLAR_FLOW, 10},
+        {"36 KMOL / H", RFX_MOLAR_FLOW, 10},
+        {"36 kmol·h⁻¹", RFX_MOLAR_FLOW, 10},
+        {"36 kmol h^-1", RFX_MOLAR_FLOW, 10},
+        {"36 kg-mol per hour", RFX_MOLAR_FLOW, 10},
+        {"3600 lb mol/h", RFX_MOLAR_FLOW, 453.5924},
+        {"86.4 t/d", RFX_MASS_FLOW, 1},
+        {"410 KW", RFX_POWER, 410e3},
+        {"1.5D-3 MW", RFX_POWER, 1500},
+        {"1 MMBtu/hr", RFX_POWER, 293071.1},
+        {"3.6 GJ/h", RFX_POWER, 1e6},
+        {"1d", RFX_TIME, 86400},
+        {"5 mins.", RFX_TIME, 300},
+        {"1 ft2", RFX_AREA, 0.09290304},
+        {"9 mol/L", RFX_MOLAR_DENSITY, 9000},
+        {"75 J/(mol K)", RFX_MOLAR_HEAT_CAPACITY, 75},
+        {"10 kW/°F", RFX_POWER_PER_KELVIN, 18000},
+        {"36 kmol/h/degC", RFX_FLOW_PER_KELVIN, 10},
+        {"36 kmol/h per %", RFX_MOLAR_FLOW, 1000},
+        {"25 mol %", RFX_PURE_NUMBER, 0.25},
+        {"50ppm", RFX_PURE_NUMBER, 5e-5},
+    };
+    for (int i = 0; i < COUNT(cases); i++) {
+        double value = NAN;
+        rfx_error error = {""};
+        rfx_quantity_parse(cases[i].text, cases[i].dimension, &value, &error);
+        assert_string_equal(error.message, "");
+        assert_near(value, cases[i].si, 3e-7 * cases[i].si);
+    }
+}
+
+static void doubtful_forms_name_their_cause(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *text;
+        rfx_dimension dimension;
+        const char *message;
+    } cases[] = {
+        {"8.27", RFX_PRESSURE, "needs a unit: it is a pressure"},
+        {"0", RFX_TEMPERATURE, "needs a unit"},
+        {"8,27 bar", RFX_PRESSURE, "decimal comma"},
+        {"0.4 mW", RFX_POWER, "for megawatts write MW"},
+        {"0.8 mpa", RFX_PRESSURE, "write MPa"},
+        {"2 MBtu/h", RFX_POWER, "MMBtu"},
+        {"2 ton/h", RFX_MASS_FLOW, "metric, short or long"},
+        {"45 kmol", RFX_MOLAR_FLOW, "wrong kind of unit"},
+        {"5 m", RFX_TIME, "must be a time"},
+        {"45 kmlo/h", RFX_MOLAR_FLOW, "did you mean 'kmol'"},
+        {"1 h 30 min", RFX_TIME, "unknown unit '30'"},
+        {"1/2 h", RFX_TIME, "unknown unit"},
+        {"5 /", RFX_PURE_NUMBER, "not a unit"},
+        {"5 kW/", RFX_POWER, "not a unit"},
+        {"-300 degC", RFX_TEMPERATURE, "absolute zero"},
+        {"1e308 GW", RFX_POWER, "too large"},
+        {"hot", RFX_TEMPERATURE, "not a number"},
+    };
+    for (int i = 0; i < COUNT(cases); i++) {
+        double value = 0;
+        rfx_error error;
+        assert_int_equal(rfx_quantity_parse(cases[i].text, cases[i].dimension, &value, &error),
+                         RFX_ERR_INPUT);
+        assert_contains(error.message, cases[i].message);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(units_convert_as_typed),
+        cmocka_unit_test(doubtful_forms_name_their_cause),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

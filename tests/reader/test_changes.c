@@ -1,0 +1,163 @@
+#include "reading.h"
+
+#define PLANT                                                                                      \
+    SMALL_COLUMN                                                                                   \
+    "side_draws: [{name: fusel, stage: 4, flow: 0.1 mol/s}]\n"                                     \
+    "controllers:\n"                                                                               \
+    "  - {measure: 'T[9]', manipulate: boilup, gain: 9 kmol/h/degF, setpoint: 90 degC,\n"          \
+    "     integral_time: 10 min, min: 1 mol/s, max: 20 mol/s}\n"
+#define WITH_SERIES PLANT "run: {changes: [{series: series.csv, at: 1 h}]}"
+
+static void assert_change(const rfx_column_change *change, rfx_input_kind input, double at,
+                          double over, double value)
+{
+    assert_int_equal(change->input, input);
+    assert_close(change->at, at);
+    assert_close(change->over, over);
+    assert_close(change->value, value);
+}
+
+static void controllers_take_units_from_their_loop(void **state)
+{
+    (void)state;
+    const rfx_column_controller *loop =
+        read_column(PLANT "  - {measure: 'x[1].H2O', mv: reflux, gain: -36 kmol/h, sp: 20 %}", NULL)
+            ->controllers;
+    assert_true(loop[0].measure == RFX_MEASURE_TEMPERATURE && loop[0].stage == 9);
+    assert_int_equal(loop[0].manipulate, RFX_INPUT_BOILUP);
+    assert_close(loop[0].gain, 4.5);
+    assert_close(loop[0].setpoint, 363.15);
+    assert_close(loop[0].integral_time, 600);
+    assert_true(loop[0].min == 1 && loop[0].max == 20);
+    assert_true(loop[1].measure == RFX_MEASURE_COMPOSITION && loop[1].component == 1);
+    assert_int_equal(loop[1].manipulate, RFX_INPUT_REFLUX);
+    assert_close(loop[1].gain, -10);
+    assert_close(loop[1].setpoint, 0.2);
+}
+
+static void each_key_of_a_change_moves_one_input(void **state)
+{
+    (void)state;
+    const rfx_column *column =
+        read_column(PLANT "run:\n  changes:\n"
+                          "  - {at: 0, duty: 450 kW}\n"
+                          "  - {at: 1 h, ramp: 20 min, flow: 1 kg/s, temperature: 350 K, feed: 2}\n"
+                          "  - {at: 2 s, feed: 1, composition: {water: 1}, basis: mass, q: 0.25}\n"
+                          "  - {at: 3 s, side_draw: Fusel, flow: 2 mol/s, setpoint: 91 degC}\n",
+                    SETTINGS("feeds[2]={stage: 2, flow: 1 mol/s, composition: [0, 1]}"));
+    const rfx_column_change *change = column->run.changes;
+    assert_int_equal(column->run.change_count, 7);
+    assert_change(&change[0], RFX_INPUT_REBOILER_DUTY, 0, 0, 450e3);
+    assert_change(&change[1], RFX_INPUT_FEED_FLOW, 3600, 1200, 1);
+    assert_true(change[1].index == 1 && change[1].basis == RFX_BASIS_MASS);
+    assert_change(&change[2], RFX_INPUT_FEED_TEMPERATURE, 3600, 1200, 350);
+    assert_change(&change[3], RFX_INPUT_FEED_COMPOSITION, 2, 0, 0);
+    assert_true(change[3].composition[1] == 1 && change[3].basis == RFX_BASIS_MASS);
+    assert_change(&change[4], RFX_INPUT_FEED_VAPOUR_FRACTION, 2, 0, 0.75);
+    assert_change(&change[5], RFX_INPUT_DRAW_FLOW, 3, 0, 2);
+    assert_change(&change[6], RFX_INPUT_SETPOINT, 3, 0, 364.15);
+}
+
+static void a_series_is_a_chain_of_ramps(void **state)
+{
+    (void)state;
+    write_series("Log\r\nTime [min];Reflux (kmol/hr);feeds[1].composition.ethanol (%);"
+                 "feed.composition.water (%);side_draws.fusel.flow (mol/s);setpoint (\260C)\r\n"
+                 "0;36;20;80;;\r\n"
+                 "0,5;;25;75;0,5;\r\n"
+                 "2;20 mol/s;;;;90\r\n"
+                 "2;18;;;;\r\n");
+    const rfx_column *column = read_column(WITH_SERIES, NULL);
+    const rfx_column_change *change = column->run.changes;
+    assert_int_equal(column->run.change_count, 7);
+    assert_change(&change[0], RFX_INPUT_REFLUX, 3600, 0, 10);
+    assert_change(&change[1], RFX_INPUT_FEED_COMPOSITION, 3600, 0, 0);
+    assert_close(change[1].composition[0], 0.2);
+    assert_change(&change[2], RFX_INPUT_FEED_COMPOSITION, 3600, 30, 0);
+    assert_close(change[2].composition[1], 0.75);
+    assert_change(&change[3], RFX_INPUT_DRAW_FLOW, 3630, 0, 0.5);
+    assert_change(&change[4], RFX_INPUT_REFLUX, 3600, 120, 20);
+    assert_change(&change[5], RFX_INPUT_SETPOINT, 3720, 0, 363.15);
+    assert_change(&change[6], RFX_INPUT_REFLUX, 3720, 0, 5);
+}
+
+static void a_series_lies_beside_its_column_file(void **state)
+{
+    (void)state;
+    rfx_model *model = NULL;
+    rfx_error error;
+    assert_int_equal(
+        rfx_column_parse(&model, "absent/c.yaml", WITH_SERIES, strlen(WITH_SERIES), NULL, &error),
+        RFX_ERR_IO);
+    assert_contains(error.message,
+                    "c.yaml:11: run.changes[1].series: absent/series.csv: cannot open");
+    assert_contains(refusal(WITH_SERIES, SETTINGS("run.changes.series=.")), "not a regular file");
+}
+
+static void a_bad_series_gives_its_own_line(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {"t,reflux (mol/s)\n0,1\n1,1\n", "series.csv:3: t: '1' needs a unit"},
+        {"t (s),reflux\n0,1\n", "series.csv:2: reflux: '1' needs a unit"},
+        {"t (s),reflux (mol/s)\n5,1\n\n4,1\n", "series.csv:4: t: the time goes back"},
+        {"t (s),reflux (mol/s)\n,1\n", "series.csv:2: t: a number is missing"},
+        {"t (s),reflux (mol/s)\n0,n/a\n", "'n/a' is not a number"},
+        {"t (s),reflux (mol/s)\n0,1\n1,-1\n", "series.csv:3: "},
+        {"t (s),duty (mW)\n0,1\n", "series.csv:1: duty: the unit 'mW' is ambiguous"},
+        {"t (s),relfux (mol/s)\n0,1\n", "series.csv:1: relfux: unknown input"},
+        {"t (s),feeds[2].flow (mol/s)\n0,1\n", "there is no feed '2'"},
+        {"t (s),feeds[1].setpoint\n0,1\n", "not an input of a feed"},
+        {"t (s),composition.ethanl\n0,1\n", "did you mean 'ethanol'"},
+        {"t (s),composition.ethanol\n0,0.3\n", "series.csv:2: "},
+        {"t (s),z.ethanol (wt%),z.water\n0,30,0.7\n", "by mole and by mass are mixed"},
+        {"t (s),reflux (mol/s),operation.reflux (kg/s)\n0,1,1\n", "repeats the column 'reflux'"},
+        {"reflux (mol/s),t (s)\n1,0\n", "the first column must be the time"},
+        {"t (s)\n0\n", "at least one input"},
+    };
+    for (int i = 0; i < COUNT(cases); i++) {
+        write_series(cases[i][0]);
+        assert_contains(refusal(WITH_SERIES, NULL), cases[i][1]);
+    }
+}
+
+static void a_bad_change_or_controller_is_named(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {
+        {"changes={reflux: 1 mol/s}", "the key 'at' is missing"},
+        {"changes={at: 1 s}", "sets no input"},
+        {"changes={at: 1 s, feed: 1, reflux: 1 mol/s}", "sets nothing that this key applies to"},
+        {"changes={at: 1 s, feed: 0, flow: 1 mol/s}", "there is no feed '0'"},
+        {"changes={at: 1 s, q: 1 wt%}", "a fraction by moles"},
+        {"changes={series: a.csv, over: 1 s}", "no other key"},
+        {"controllers.measure=P[3]", "neither a temperature"},
+        {"controllers.measure=x[3].wter", "did you mean 'water'"},
+        {"controllers.gain=5 kW/K", "a molar flow per degree"},
+        {"controllers.max=0 mol/s", "above zero"},
+    };
+    for (int i = 0; i < COUNT(cases); i++) {
+        assert_contains(refusal(PLANT, SETTINGS(cases[i][0])), cases[i][1]);
+    }
+    assert_contains(refusal(PLANT, SETTINGS("feeds[2]={stage: 2, flow: 1 mol/s, z: [0, 1]}",
+                                            "changes={at: 1 s, flow: 1 mol/s}")),
+                    "say which feed");
+    assert_contains(refusal(SMALL_COLUMN "run:\n  changes:\n"
+                                         "  - {at: 1 s, reflux: 1 mol/s, duty: 1 kW}\n"
+                                         "  - {at: 2 s, reflux: -1 mol/s}\n",
+                            NULL),
+                    "c.yaml:10: run.changes[2].reflux: ");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(controllers_take_units_from_their_loop),
+        cmocka_unit_test(each_key_of_a_change_moves_one_input),
+        cmocka_unit_test(a_series_is_a_chain_of_ramps),
+        cmocka_unit_test(a_series_lies_beside_its_column_file),
+        cmocka_unit_test(a_bad_series_gives_its_own_line),
+        cmocka_unit_test(a_bad_change_or_controller_is_named),
+    };
+    return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
+}
