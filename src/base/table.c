@@ -183,11 +183,20 @@ static bool holds_units(const splitter *in, int row)
             return false;
         }
     }
-    return !has_number(in, row);
+    return in->records[row].width > 1 && !has_number(in, row);
 }
 
-/* The header is the row of words that the numbers follow; what stands above it is a title. Failing
- * that, it is the first row with more than one field. */
+static bool starts_with_number(const splitter *in, int row)
+{
+    int column = 0;
+    while (!*field_at(in, row, column)) {
+        column++;
+    }
+    return rfx_table_is_number(field_at(in, row, column));
+}
+
+/* The header is the row of words that numbers follow, and what stands above it is a title. A title
+ * may have rows such as "Run,5", so numbers in the first column count for more than others. */
 static int find_header(const splitter *in)
 {
     int wide = 0;
@@ -195,17 +204,20 @@ static int find_header(const splitter *in)
         wide++;
     }
     const int start = wide < in->record_count - 1 ? wide : 0;
+    int header = -1;
     for (int row = start; row + 1 < in->record_count && row < SAMPLED_LINES; row++) {
-        if (has_number(in, row)) {
-            /* "Run,5" is part of a title, but rows of data must never be taken for one. */
-            if (rfx_table_is_number(field_at(in, row, 0))) {
-                break;
-            }
-        } else if (has_number(in, row + 1)) {
-            return row > start && holds_units(in, row) && !holds_units(in, row - 1) ? row - 1 : row;
+        if (starts_with_number(in, row)) {
+            break;
+        }
+        if (!has_number(in, row) &&
+            (header < 0 ? has_number(in, row + 1) : starts_with_number(in, row + 1))) {
+            header = row;
         }
     }
-    return start > 0 && has_number(in, start) ? start - 1 : start;
+    if (header < 0) {
+        return start > 0 && has_number(in, start) ? start - 1 : start;
+    }
+    return header > start && holds_units(in, header) ? header - 1 : header;
 }
 
 /* Cuts a closing "(unit)" or "[unit]" from the text. The index of "feeds[1]" is no unit. */
