@@ -204,12 +204,13 @@ static int find_header(const splitter *in)
         wide++;
     }
     const int start = wide < in->record_count - 1 ? wide : 0;
+    const int fewest = start == wide ? 2 : 1;
     int header = -1;
     for (int row = start; row + 1 < in->record_count && row < SAMPLED_LINES; row++) {
         if (starts_with_number(in, row)) {
             break;
         }
-        if (!has_number(in, row) &&
+        if (in->records[row].filled >= fewest && !has_number(in, row) &&
             (header < 0 ? has_number(in, row + 1) : starts_with_number(in, row + 1))) {
             header = row;
         }
