@@ -1,10 +1,12 @@
-/* Zeroed arrays. */
+/* Zeroed arrays, to be released with free. */
 #ifndef RFX_LINALG_ARRAY_H
 #define RFX_LINALG_ARRAY_H
 
 #include <stdlib.h>
 
 /* With one element to spare, so that NULL always means that memory ran out. */
-#define RFX_ARRAY(type, count) ((type *)calloc((size_t)(count) + 1, sizeof(type)))
+void *rfx_array_create(size_t count, size_t element_size);
+
+#define RFX_ARRAY(type, count) ((type *)rfx_array_create((size_t)(count), sizeof(type)))
 
 #endif

@@ -169,3 +169,17 @@ void rfx_band_layout_free(rfx_band_layout *band)
     free(band->place);
     band->place = NULL;
 }
+
+int rfx_band_layout_half_width(const rfx_band_layout *band, const rfx_sparsity *pattern)
+{
+    int widest = 0;
+    for (int i = 0; i < pattern->rows; i++) {
+        for (int k = pattern->start[i]; band->place[i] >= 0 && k < pattern->start[i + 1]; k++) {
+            const int other = band->place[pattern->index[k]];
+            if (other >= 0 && abs(other - band->place[i]) > widest) {
+                widest = abs(other - band->place[i]);
+            }
+        }
+    }
+    return widest;
+}

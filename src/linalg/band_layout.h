@@ -16,4 +16,7 @@ typedef struct rfx_band_layout {
 rfx_status rfx_band_layout_find(rfx_band_layout *band, const rfx_sparsity *pattern);
 void rfx_band_layout_free(rfx_band_layout *band);
 
+/* The furthest that an entry outside the border lies from the diagonal, in this order. */
+int rfx_band_layout_half_width(const rfx_band_layout *band, const rfx_sparsity *pattern);
+
 #endif

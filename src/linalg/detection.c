@@ -43,8 +43,8 @@ static void displace(const detector *d, base_point *base, double reach, int side
     const double typical = largest > 0 && largest < 1 ? largest : 1;
     for (int j = 0; j < d->sampler->size; j++) {
         const double z = d->origin[j];
-        const double length = reach * (0.3 + 0.7 * rfx_scatter(j, stream));
-        const bool reverse = side < 0 || (side == 0 && rfx_scatter(j, stream + 1) < 0.5);
+        const double length = reach * (0.3 + 0.7 * rfx_jitter(j, stream));
+        const bool reverse = side < 0 || (side == 0 && rfx_jitter(j, stream + 1) < 0.5);
         const bool bounded = problem->nonnegative && j < problem->n && problem->nonnegative[j];
         double shift = reverse ? length * z : -length * z;
         if (fabs(z) < 0.01 * reach * typical) {
@@ -52,7 +52,7 @@ static void displace(const detector *d, base_point *base, double reach, int side
         }
         base->z[j] = z + shift;
         /* Between two points that f accepts. */
-        base->other[j] = z + shift * (0.1 + 0.4 * rfx_scatter(j, stream + 2));
+        base->other[j] = z + shift * (0.1 + 0.4 * rfx_jitter(j, stream + 2));
     }
 }
 

@@ -15,7 +15,7 @@ void rfx_differences_free(rfx_differences *differences);
 int rfx_differences_colours(const rfx_differences *differences);
 
 /* Writes the pattern's values, which are not finite where f is not on either side. Fails as
- * rfx_callback_status does. */
+ * rfx_verdict_status does. */
 rfx_status rfx_differences_evaluate(rfx_differences *differences, const rfx_jacobian_point *point,
                                     double *values);
 

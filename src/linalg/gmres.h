@@ -5,6 +5,7 @@
 #include "reflux/status.h"
 
 #include <stdbool.h>
+#include <stdint.h>
 
 typedef struct rfx_gmres {
     int length; /* of each vector; a multiple of 8 */

@@ -92,12 +92,12 @@ static rfx_status call_back(const rfx_jacobian *jacobian, double t, const double
     const size_t count = (size_t)rfx_sparsity_count(&jacobian->system.pattern);
     memset(values, 0, count * sizeof *values);
     if (!jacobian->given) {
-        return rfx_callback_status(problem->jacobian(t, y, values, problem->user));
+        return rfx_verdict_status(problem->jacobian(t, y, values, problem->user));
     }
     const double *given = jacobian->given;
     const int *position = jacobian->position;
     memset(jacobian->given, 0, (size_t)jacobian->given_count * sizeof *given);
-    RFX_TRY(rfx_callback_status(problem->jacobian(t, y, jacobian->given, problem->user)));
+    RFX_TRY(rfx_verdict_status(problem->jacobian(t, y, jacobian->given, problem->user)));
     for (int k = 0; k < jacobian->given_count; k++) {
         if (position[k] >= 0) {
             values[position[k]] += given[k];
@@ -113,7 +113,7 @@ static rfx_status call_back_beside(const rfx_jacobian *jacobian, const rfx_jacob
     const rfx_problem *problem = jacobian->sampler.problem;
     double *y = jacobian->work;
     for (int i = 0; i < problem->n; i++) {
-        const double hair = (1 + rfx_scatter(i, 0)) * 1e-3 / point->weights[i];
+        const double hair = (1 + rfx_jitter(i, 0)) * 1e-3 / point->weights[i];
         const bool bounded = problem->nonnegative && problem->nonnegative[i];
         y[i] = point->y[i] + (bounded && point->y[i] < hair ? hair : side * hair);
     }

@@ -178,7 +178,7 @@ rfx_status rfx_jacobian_find_pattern(rfx_jacobian *jacobian, const rfx_jacobian_
     const rfx_problem *problem = jacobian->sampler.problem;
     RFX_TRY(check_entries(problem, jacobian->sampler.size, error));
     rfx_status status = RFX_OK;
-    if (problem->pattern.count > 0 || problem->pattern.rows) {
+    if (rfx_has_pattern(problem)) {
         status = use_entries(jacobian);
     } else if (jacobian->exact || jacobian->sampler.size <= ALWAYS_FULL) {
         status = use_whole_matrix(jacobian);

@@ -28,11 +28,16 @@ struct rfx_jacobian {
     double skew;
 };
 
+static inline bool rfx_has_pattern(const rfx_problem *problem)
+{
+    return problem->pattern.count > 0 || problem->pattern.rows;
+}
+
 /* Sets the system, and what maps the callback's values onto it. */
 rfx_status rfx_jacobian_find_pattern(rfx_jacobian *jacobian, const rfx_jacobian_point *point,
                                      rfx_error *error);
 
-/* Words a failure of rfx_callback_status, or a lack of memory, and passes it on. */
+/* Words a failure of rfx_verdict_status, or a lack of memory, and passes it on. */
 rfx_status rfx_jacobian_explain(const rfx_jacobian *jacobian, rfx_status status, rfx_error *error);
 
 #endif

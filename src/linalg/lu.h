@@ -5,6 +5,7 @@
 #include "reflux/status.h"
 
 #include <stdbool.h>
+#include <stdint.h>
 
 typedef struct rfx_lu rfx_lu;
 

@@ -1,4 +1,5 @@
 library_sources += files(
+  'array.c',
   'backend.c',
   'backend_banded.c',
   'backend_dense.c',

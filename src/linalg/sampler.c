@@ -10,16 +10,16 @@ rfx_status rfx_sampler_extend(const rfx_sampler *sampler, double t, const double
     if (problem->procedure_count == 0) {
         return RFX_OK;
     }
-    return rfx_callback_status(problem->procedures(t, y, z + problem->n, problem->user));
+    return rfx_verdict_status(problem->procedures(t, y, z + problem->n, problem->user));
 }
 
 rfx_status rfx_sampler_call(const rfx_sampler *sampler, double t, const double *z, double *out)
 {
     const rfx_problem *problem = sampler->problem;
     ++*sampler->calls;
-    return rfx_callback_status(problem->procedure_count > 0
-                                   ? problem->extended_rhs(t, z, out, problem->user)
-                                   : problem->rhs(t, z, out, problem->user));
+    return rfx_verdict_status(problem->procedure_count > 0
+                                  ? problem->extended_rhs(t, z, out, problem->user)
+                                  : problem->rhs(t, z, out, problem->user));
 }
 
 bool rfx_all_finite(const double *values, int count)

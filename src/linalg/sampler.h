@@ -13,7 +13,7 @@ typedef struct rfx_sampler {
 } rfx_sampler;
 
 /* What a callback returned: a refusal is RFX_ERR_CONVERGENCE and an abort RFX_ERR_CALLBACK. */
-static inline rfx_status rfx_callback_status(int verdict)
+static inline rfx_status rfx_verdict_status(int verdict)
 {
     if (verdict == RFX_ACCEPT) {
         return RFX_OK;
@@ -35,7 +35,7 @@ bool rfx_all_finite(const double *values, int count);
 double rfx_largest_magnitude(const double *values, int count);
 
 /* In [0, 1): it looks random, and depends on the arguments alone. */
-static inline double rfx_scatter(int index, int stream)
+static inline double rfx_jitter(int index, int stream)
 {
     uint64_t bits = ((uint64_t)stream << 32U) + (uint64_t)index + 1;
     for (int round = 0; round < 3; round++) {

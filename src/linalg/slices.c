@@ -5,7 +5,6 @@
 #include "linalg/array.h"
 
 #include <limits.h>
-#include <stdint.h>
 #include <string.h>
 
 /* Slices are worth it while they hold at most this many coefficients for each entry. */

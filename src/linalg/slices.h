@@ -9,6 +9,8 @@
 
 #include "linalg/system.h"
 
+#include <stdint.h>
+
 enum { RFX_LANES = 8 };
 
 typedef struct rfx_slices {

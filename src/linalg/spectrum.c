@@ -67,7 +67,7 @@ static double normalise(const rfx_system *system, double *v, double *z)
 static double power_method(const rfx_system *system, double *z, double *product)
 {
     for (int i = 0; i < system->states; i++) {
-        product[i] = rfx_scatter(i, 0) - 0.5;
+        product[i] = rfx_jitter(i, 0) - 0.5;
     }
     double growth = normalise(system, product, z);
     double estimate = 0;

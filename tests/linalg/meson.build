@@ -1,1 +1,3 @@
-unit_tests += {'backends': files('test_backends.c', 'linear_problem.c')}
+foreach name : ['backends', 'detection', 'jacobian', 'structure']
+  unit_tests += {name: files('test_' + name + '.c', 'linear_problem.c')}
+endforeach
