@@ -3,11 +3,10 @@
  * jacobi=1; for ARKODE, predictor. */
 #include "peer/peer.h"
 
+#include "base/flush.h"
+
 #include <math.h>
 #include <string.h>
-#ifdef __SSE2__
-#include <xmmintrin.h>
-#endif
 
 void peer_check(int flag)
 {
@@ -113,10 +112,6 @@ static void solve(const job *task, const subject *loaded, double *states, rfx_st
 
 int main(int argc, char **argv)
 {
-#ifdef __SSE2__
-    /* Denormal traces would stall the peer; reflux flushes them too. */
-    enum { FLUSH_TO_ZERO = 0x8000, DENORMALS_ARE_ZERO = 0x40 };
-    _mm_setcsr(_mm_getcsr() | FLUSH_TO_ZERO | DENORMALS_ARE_ZERO);
-#endif
+    rfx_flush_begin(); /* denormal traces would stall the peer; reflux flushes them too */
     return job_main(argc, argv, solve);
 }
