@@ -21,6 +21,7 @@ library_sources += files(
   'newton_matrix.c',
   'real_form.c',
   'sampler.c',
+  'slice_kernels.c',
   'slices.c',
   'sparsity.c',
   'spectrum.c',

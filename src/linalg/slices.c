@@ -1,7 +1,6 @@
 #include "linalg/slices.h"
 
 #include "base/error.h"
-#include "base/simd.h"
 #include "linalg/array.h"
 
 #include <limits.h>
@@ -173,84 +172,4 @@ void rfx_slices_store(const rfx_slices *slices, const rfx_system *system, const 
             }
         }
     }
-}
-
-/* sum -= the factors' terms first .. end - 1 times x. */
-RFX_INLINE void subtract_terms(const rfx_slices *s, long lanes, long first, long end,
-                               const double *x, double *restrict sum)
-{
-    for (long term = first; term < end; term++) {
-        const double *from = x + s->column[term];
-        const float *coefficients = s->factors + term * lanes;
-#pragma omp simd
-        for (long lane = 0; lane < lanes; lane++) {
-            sum[lane] -= coefficients[lane] * from[lane];
-        }
-    }
-}
-
-RFX_INLINE void multiply_slice(const rfx_slices *s, long lanes, long slice, const double *x,
-                               double *restrict sum)
-{
-#pragma omp simd
-    for (long lane = 0; lane < lanes; lane++) {
-        sum[lane] = s->diagonal[slice * lanes + lane] * x[slice * lanes + lane];
-    }
-    for (long term = s->start[2 * slice]; term < s->start[2 * slice + 2]; term++) {
-        const double *from = x + s->column[term];
-        const double *coefficients = s->matrix + term * lanes;
-#pragma omp simd
-        for (long lane = 0; lane < lanes; lane++) {
-            sum[lane] += coefficients[lane] * from[lane];
-        }
-    }
-}
-
-RFX_INLINE void copy_lanes(long lanes, double *restrict to, const double *restrict from)
-{
-#pragma omp simd
-    for (long lane = 0; lane < lanes; lane++) {
-        to[lane] = from[lane];
-    }
-}
-
-/* The product with x, unless that is NULL, is made during the forward sweep. */
-RFX_INLINE void sweep(const rfx_slices *slices, long lanes, const double *x, double *out)
-{
-    const rfx_slices s = *slices;
-    const long count = s.length / lanes;
-    double sum[RFX_LANES];
-    for (long slice = 0; slice < count; slice++) {
-        if (x) {
-            multiply_slice(&s, lanes, slice, x, sum);
-        } else {
-            copy_lanes(lanes, sum, out + slice * lanes);
-        }
-        subtract_terms(&s, lanes, s.start[2 * slice], s.start[2 * slice + 1], out, sum);
-        copy_lanes(lanes, out + slice * lanes, sum);
-    }
-    for (long slice = count - 1; slice >= 0; slice--) {
-        copy_lanes(lanes, sum, out + slice * lanes);
-        subtract_terms(&s, lanes, s.start[2 * slice + 1], s.start[2 * slice + 2], out, sum);
-        copy_lanes(lanes, out + slice * lanes, sum);
-    }
-}
-
-RFX_CLONES static void sweep_slices(const rfx_slices *slices, const double *x, double *out)
-{
-    sweep(slices, RFX_LANES, x, out);
-}
-
-void rfx_slices_apply(const rfx_slices *slices, const double *x, double *out)
-{
-    if (slices->lanes == RFX_LANES) {
-        sweep_slices(slices, x, out);
-    } else {
-        sweep(slices, 1, x, out);
-    }
-}
-
-void rfx_slices_precondition(const rfx_slices *slices, double *x)
-{
-    rfx_slices_apply(slices, NULL, x);
 }
