@@ -104,7 +104,7 @@ static rfx_status read_operation(rfx_reader *reader, const rfx_node *map)
     for (const rfx_node *node = map->first; node; node = node->next) {
         rfx_error_append(&tree->error, "%s %s", node == map->first ? ":" : ",", node->key);
     }
-    if (map->count > 2 && map->last->setting) {
+    if (map->count > 2 && map->first && map->last->setting) {
         rfx_error_append(&tree->error, "; to drop one, add --set operation.%s=", map->first->key);
     }
     return rfx_blame(tree, map, RFX_ERR_INPUT);

@@ -308,6 +308,7 @@ static rfx_status arrange(rfx_table *table, const splitter *in, rfx_error *error
         return RFX_OUT_OF_MEMORY(error);
     }
     table->units = table->names + columns;
+    table->columns = 0; /* counts those named so far */
     table->cells = table->units + columns;
     bool named[RFX_MAX_TABLE_COLUMNS] = {false};
     for (int column = 0; column < in->records[header].width; column++) {
