@@ -1,3 +1,4 @@
+python = find_program('/usr/bin/python3', 'python3')
 test_dep = declare_dependency(
   dependencies: [internal_dep, cmocka],
   include_directories: include_directories('.'),
