@@ -49,14 +49,23 @@ class Curve:
         nearest = [self.nearest(target) for target in TARGETS if self.points]
         return [point for point in self.points if point in nearest]
 
+    def frontier(self) -> list[Point]:
+        """Without the points that another beats in both error and time."""
+        return [
+            point
+            for point in self.points
+            if not any(p.error < point.error and p.seconds < point.seconds for p in self.points)
+        ]
+
     def seconds_at(self, error: float) -> float:
         """A line through the nearby points on log axes; infinite if the error was not reached."""
-        if not self.points or min(point.error for point in self.points) > error * REACH:
+        points = self.frontier()
+        if not points or min(point.error for point in points) > error * REACH:
             return math.inf
-        if len(self.points) == 1 or max(point.error for point in self.points) < error / REACH:
-            return min(point.seconds for point in self.points)
-        x = np.log10([point.error / error for point in self.points])
-        y = np.log([point.seconds for point in self.points])
+        if max(point.error for point in points) < error / REACH:
+            return min(point.seconds for point in points)
+        x = np.log10([point.error / error for point in points])
+        y = np.log([point.seconds for point in points])
         weights = 1 / (1 + x**2) ** 2
         x_mean, y_mean = np.average(x, weights=weights), np.average(y, weights=weights)
         spread = np.average((x - x_mean) ** 2, weights=weights) + 1e-6

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from .cache import cached
 from .curves import COARSE, FINE, TARGETS, Course, Curve, error_of, fastest
@@ -32,19 +33,17 @@ class Race:
 
 
 def _tight_solution(bench: Bench, workload: Workload, solver: Solver, tolerance: float) -> Array:
-    print(f"  tight solution by {solver.label} (kept for later runs)", flush=True)
+    print(f"  tight solution by {solver.label}", flush=True)
     return bench.run(solver, workload.problem, tolerance, 1800, keep_solution=True).solution
 
 
 def _reference(bench: Bench, workload: Workload) -> Array:
     solver = BANDED[0] if workload.ours == DIRK32 else workload.peers[0]
     tolerance = 1e-12 if workload.heavy else 1e-13
-    return cached(
-        bench,
-        workload.problem,
-        ("reference", solver, tolerance),
-        lambda: _tight_solution(bench, workload, solver, tolerance),
-    )
+    solve = partial(_tight_solution, bench, workload, solver, tolerance)
+    if not solver.by_hand:
+        return solve()  # it rests on our own f, which may have changed
+    return cached(bench, workload.problem, ("reference", solver, tolerance), solve)
 
 
 def _cross_check(course: Course, workload: Workload) -> float:

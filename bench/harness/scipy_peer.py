@@ -57,7 +57,7 @@ def jacobian_options(system: System, method: str) -> dict[str, Any]:
 def main() -> None:
     job = dict(argument.split("=", 1) for argument in sys.argv[3:])
     signal.setitimer(signal.ITIMER_PROF, float(job["limit"]))
-    clock = time.process_time if job["clock"] == "cpu" else time.perf_counter
+    clock = time.thread_time if job["clock"] == "cpu" else time.perf_counter
     times = [float(text) for text in job["times"].split(",")]
     create = ctypes.CDLL(sys.argv[1]).bench_system_create
     create.restype = ctypes.POINTER(System)

@@ -69,8 +69,9 @@ job job_parse(int argc, char **argv)
 
 double job_clock(const job *task)
 {
+    /* Under a CPU time limit, the clock of the whole process moves only in ticks. */
     struct timespec now;
-    clock_gettime(task->cpu_clock ? CLOCK_PROCESS_CPUTIME_ID : CLOCK_MONOTONIC, &now);
+    clock_gettime(task->cpu_clock ? CLOCK_THREAD_CPUTIME_ID : CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 

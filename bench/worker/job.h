@@ -6,7 +6,7 @@
  *   times=T,T,...   where the state is wanted; the run ends at the last. Without it, only load.
  *   rtol, atol, threads
  *   out=FILE        gets the states at those times, as raw doubles
- *   clock=cpu       measure CPU time instead of wall time
+ *   clock=cpu       measure the main thread's CPU time instead of wall time
  *   repeat=SECONDS  repeat the whole job for this long, and give the mean
  *   limit=SECONDS   die after this much CPU time
  */
