@@ -18,3 +18,10 @@ void *rfx_array_create(size_t count, size_t element_size)
 #endif
     return memory;
 }
+
+double *rfx_aligned_doubles(void **storage, size_t count)
+{
+    double *memory = RFX_ARRAY(double, count + RFX_LINE_DOUBLES);
+    *storage = memory;
+    return memory ? memory + (0 - (uintptr_t)memory / sizeof *memory) % RFX_LINE_DOUBLES : NULL;
+}

@@ -9,4 +9,9 @@ void *rfx_array_create(size_t count, size_t element_size);
 
 #define RFX_ARRAY(type, count) ((type *)rfx_array_create((size_t)(count), sizeof(type)))
 
+enum { RFX_LINE_DOUBLES = 8 }; /* in a cache line */
+
+/* Doubles that begin on a cache line, or NULL. *storage is what must be freed. */
+double *rfx_aligned_doubles(void **storage, size_t count);
+
 #endif

@@ -2,7 +2,6 @@
 
 #include "base/simd.h"
 #include "linalg/array.h"
-#include "linalg/slices.h"
 
 #include <float.h>
 #include <math.h>
@@ -35,11 +34,10 @@ typedef struct cycle {
 rfx_status rfx_gmres_allocate(rfx_gmres *gmres)
 {
     const size_t length = (size_t)gmres->length;
-    gmres->storage = RFX_ARRAY(double, length *VECTORS + RFX_LANES);
-    if (!gmres->storage) {
+    gmres->weights = rfx_aligned_doubles(&gmres->storage, VECTORS * length);
+    if (!gmres->weights) {
         return RFX_ERR_MEMORY;
     }
-    gmres->weights = rfx_align_lanes(gmres->storage);
     gmres->b = gmres->weights + length;
     gmres->x = gmres->b + length;
     gmres->basis = gmres->x + length;
@@ -59,21 +57,21 @@ RFX_CLONES static double update_and_dot(const rfx_gmres *g, double *w, double am
 {
     const double *weights = g->weights;
     const long length = g->length;
-    double sums[RFX_LANES] = {0};
-    for (long first = 0; first < length; first += RFX_LANES) {
+    double sums[RFX_LINE_DOUBLES] = {0};
+    for (long first = 0; first < length; first += RFX_LINE_DOUBLES) {
         if (v) {
 #pragma omp simd
-            for (long i = 0; i < RFX_LANES; i++) {
+            for (long i = 0; i < RFX_LINE_DOUBLES; i++) {
                 w[first + i] -= amount * v[first + i];
             }
         }
 #pragma omp simd
-        for (long i = 0; i < RFX_LANES; i++) {
+        for (long i = 0; i < RFX_LINE_DOUBLES; i++) {
             sums[i] += (weights[first + i] * w[first + i]) * (weights[first + i] * u[first + i]);
         }
     }
     double sum = 0;
-    for (long i = 0; i < RFX_LANES; i++) {
+    for (long i = 0; i < RFX_LINE_DOUBLES; i++) {
         sum += sums[i];
     }
     return sum;

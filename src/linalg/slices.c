@@ -6,13 +6,10 @@
 #include <limits.h>
 #include <string.h>
 
-/* Slices are worth it while they hold at most this many coefficients for each entry. */
-enum { MOST_PADDING = 4 };
-
-double *rfx_align_lanes(void *storage)
-{
-    return (double *)storage + (0 - (uintptr_t)storage / sizeof(double)) % RFX_LANES;
-}
+enum {
+    MOST_PADDING = 2,        /* coefficients for each entry, beyond which single rows are quicker */
+    SPARE = RFX_LINE_DOUBLES /* empty slots at each end, since a term may reach past the rows */
+};
 
 /* Each row comes after all the earlier rows that it shares an entry with. Returns the count. */
 static int find_fronts(const rfx_system *system, int *front)
@@ -22,154 +19,196 @@ static int find_fronts(const rfx_system *system, int *front)
     for (int i = 0; i < pattern->rows; i++) {
         int next = front[i];
         for (int k = pattern->start[i]; k < system->diagonal[i]; k++) {
-            next = front[pattern->index[k]] < next ? next : front[pattern->index[k]] + 1;
+            const int earlier = front[pattern->index[k]];
+            next = earlier < next ? next : earlier + 1;
         }
         front[i] = next++;
         for (int k = system->diagonal[i] + 1; k < pattern->start[i + 1]; k++) {
-            front[pattern->index[k]] =
-                front[pattern->index[k]] > next ? front[pattern->index[k]] : next;
+            int *later = &front[pattern->index[k]];
+            *later = *later > next ? *later : next;
         }
         fronts = next > fronts ? next : fronts;
     }
     return fronts;
 }
 
-static int whole_slices(int count, int lanes)
+static int round_up(int count, int multiple)
 {
-    return (count + lanes - 1) / lanes * lanes;
+    return (count + multiple - 1) / multiple * multiple;
 }
 
-/* A term may reach past either end of the used slots, so there are spare ones. */
-static void assign_slots(rfx_slices *s, int size, const int *front, int fronts, int *cursor)
+static rfx_status assign_slots(rfx_slices *s, const int *front, int fronts, int *cursor)
 {
+    const int size = s->system->pattern.rows;
     memset(cursor, 0, (size_t)fronts * sizeof *cursor);
     for (int i = 0; i < size; i++) {
         cursor[front[i]]++;
     }
-    int used = RFX_LANES;
+    int used = SPARE;
     for (int f = 0; f < fronts; f++) {
         const int count = cursor[f];
         cursor[f] = used;
-        used += whole_slices(count, s->lanes);
+        used += round_up(count, s->lanes);
     }
-    s->length = whole_slices(used, RFX_LANES) + RFX_LANES;
+    s->length = round_up(used, RFX_LINE_DOUBLES) + SPARE;
+    free(s->unknown);
+    s->unknown = RFX_ARRAY(int, s->length);
+    if (!s->unknown) {
+        return RFX_ERR_MEMORY;
+    }
+    for (int slot = 0; slot < s->length; slot++) {
+        s->unknown[slot] = INT_MAX;
+    }
     for (int i = 0; i < size; i++) {
         s->slot[i] = cursor[front[i]]++;
+        s->unknown[s->slot[i]] = i;
     }
+    return RFX_OK;
 }
 
-/* Adds the terms of one side of a slice. `rows` holds 1 + the unknown in each lane, and `latest` 1
- * + the last term that began at each slot. */
-static int add_terms(const rfx_slices *s, const rfx_system *system, const int *rows, bool above,
-                     int terms, int *latest)
+/* A row's entries below the diagonal if `side` is even, and above it if odd. */
+typedef struct entries {
+    int first;
+    int end;
+} entries;
+
+static entries entries_of(const rfx_slices *s, int side, int lane)
 {
-    const int first = terms;
-    for (int lane = 0; lane < s->lanes && rows[lane]; lane++) {
-        const int i = rows[lane] - 1;
-        const int end = above ? system->pattern.start[i + 1] : system->diagonal[i];
-        for (int k = above ? system->diagonal[i] + 1 : system->pattern.start[i]; k < end; k++) {
-            const int column = s->slot[system->pattern.index[k]] - lane;
+    const rfx_system *system = s->system;
+    const int i = s->unknown[side / 2 * s->lanes + lane];
+    if (i == INT_MAX) {
+        return (entries){0, 0};
+    }
+    return side % 2 ? (entries){system->diagonal[i] + 1, system->pattern.start[i + 1]}
+                    : (entries){system->pattern.start[i], system->diagonal[i]};
+}
+
+/* Lists the terms of one side of a slice, and notes each entry's coefficient. `latest` holds 1 +
+ * the last term that began at each slot. Returns false if there are too many. */
+static bool add_terms(const rfx_slices *s, int side, int *latest, int *coefficient)
+{
+    const int *index = s->system->pattern.index;
+    const int first = s->start[side];
+    int terms = first;
+    for (int lane = 0; lane < s->lanes; lane++) {
+        const entries row = entries_of(s, side, lane);
+        for (int k = row.first; k < row.end; k++) {
+            const int column = s->slot[index[k]] - lane;
+            coefficient[k] = column;
             if (latest[column] <= first) {
                 s->column[terms++] = column;
                 latest[column] = terms;
             }
-            /* Wraps only in a layout that is then refused. */
-            s->target[k] =
-                (int)((unsigned)(latest[column] - 1) * (unsigned)s->lanes + (unsigned)lane);
         }
     }
-    return terms;
+    s->start[side + 1] = terms;
+    if (terms / MOST_PADDING * s->lanes > rfx_sparsity_count(&s->system->pattern)) {
+        return false;
+    }
+    rfx_sort_indices(s->column + first, terms - first);
+    for (int term = first; term < terms; term++) {
+        latest[s->column[term]] = term + 1;
+    }
+    for (int lane = 0; lane < s->lanes; lane++) {
+        const entries row = entries_of(s, side, lane);
+        for (int k = row.first; k < row.end; k++) {
+            coefficient[k] = (latest[coefficient[k]] - 1) * s->lanes + lane;
+        }
+    }
+    return true;
 }
 
-static rfx_status find_terms(rfx_slices *s, const rfx_system *system)
+/* RFX_ERR_LIMIT if the slices would be mostly zeros. */
+static rfx_status find_terms(rfx_slices *s, int *coefficient)
 {
-    const int count = s->length / s->lanes;
-    int *rows = RFX_ARRAY(int, 2 * s->length);
+    const int sides = 2 * (s->length / s->lanes);
+    int *latest = RFX_ARRAY(int, s->length);
     free(s->start);
-    s->start = RFX_ARRAY(int, 2 * count + 1);
-    if (rows && s->start) {
-        for (int i = 0; i < system->pattern.rows; i++) {
-            rows[s->slot[i]] = i + 1;
-        }
-        for (int side = 0; side < 2 * count; side++) {
-            s->start[side + 1] = add_terms(s, system, rows + side / 2 * s->lanes, side % 2,
-                                           s->start[side], rows + s->length);
-        }
+    s->start = RFX_ARRAY(int, sides + 1);
+    rfx_status status = latest && s->start ? RFX_OK : RFX_ERR_MEMORY;
+    for (int side = 0; side < sides && status == RFX_OK; side++) {
+        status = add_terms(s, side, latest, coefficient) ? RFX_OK : RFX_ERR_LIMIT;
     }
-    const rfx_status status = rows && s->start ? RFX_OK : RFX_ERR_MEMORY;
-    free(rows);
+    free(latest);
     return status;
 }
 
-static long long coefficient_count(const rfx_slices *s)
+static rfx_status allocate_values(rfx_slices *s, const int *coefficient)
 {
-    return (long long)s->start[2 * (s->length / s->lanes)] * s->lanes;
-}
-
-static rfx_status lay_out(rfx_slices *s, const rfx_system *system, int *front)
-{
-    const int size = system->pattern.rows;
-    const int fronts = find_fronts(system, front);
-    if (fronts <= size / MOST_PADDING) {
-        s->lanes = RFX_LANES;
-        assign_slots(s, size, front, fronts, front + size);
-        RFX_TRY(find_terms(s, system));
-        if (coefficient_count(s) / MOST_PADDING <= rfx_sparsity_count(&system->pattern) &&
-            coefficient_count(s) < INT_MAX) {
-            return RFX_OK;
+    const rfx_sparsity *pattern = &s->system->pattern;
+    const size_t count = (size_t)rfx_slices_terms(s) * (size_t)s->lanes;
+    const size_t length = (size_t)s->length;
+    int longest = 0;
+    for (int side = 0; side < 2 * (s->length / s->lanes); side += 2) {
+        const int terms = s->start[side + 2] - s->start[side];
+        longest = terms > longest ? terms : longest;
+    }
+    const size_t work = (size_t)(longest + 1) * (size_t)s->lanes;
+    s->source = RFX_ARRAY(int, count);
+    s->inverse = rfx_aligned_doubles(&s->storage, 3 * length + count + work + count / 2 + 1);
+    if (!s->source || !s->inverse) {
+        return RFX_ERR_MEMORY;
+    }
+    s->diagonal = s->inverse + length;
+    s->diffusion = s->diagonal + length;
+    s->matrix = s->diffusion + length;
+    s->work = s->matrix + count;
+    s->factors = (void *)(s->work + work);
+    for (size_t k = 0; k < count; k++) {
+        s->source[k] = rfx_sparsity_count(pattern);
+    }
+    for (int i = 0; i < pattern->rows; i++) {
+        for (int k = pattern->start[i]; k < pattern->start[i + 1]; k++) {
+            if (k != s->system->diagonal[i]) {
+                s->source[coefficient[k]] = k;
+            }
         }
     }
-    s->lanes = 1;
-    assign_slots(s, size, front, fronts, front + size);
-    return find_terms(s, system);
+    return RFX_OK;
+}
+
+static rfx_status lay_out(rfx_slices *s, int *front, int *coefficient)
+{
+    const int size = s->system->pattern.rows;
+    const int fronts = find_fronts(s->system, front);
+    rfx_status status = RFX_ERR_LIMIT;
+    for (s->lanes = fronts <= size / RFX_LANES ? RFX_LANES : 1;; s->lanes = 1) {
+        RFX_TRY(assign_slots(s, front, fronts, front + size));
+        status = find_terms(s, coefficient);
+        if (status != RFX_ERR_LIMIT) {
+            break;
+        }
+    }
+    RFX_TRY(status);
+    s->kernels = s->lanes == 1 ? rfx_single_row_kernels() : rfx_wide_slice_kernels();
+    RFX_TRY(allocate_values(s, coefficient));
+    return rfx_slices_plan_updates(s, coefficient);
 }
 
 rfx_status rfx_slices_create(rfx_slices *slices, const rfx_system *system)
 {
     const int size = system->pattern.rows;
-    const int entries = rfx_sparsity_count(&system->pattern);
-    *slices = (rfx_slices){.slot = RFX_ARRAY(int, size),
-                           .column = RFX_ARRAY(int, entries),
-                           .target = RFX_ARRAY(int, entries)};
+    const int count = rfx_sparsity_count(&system->pattern);
+    *slices = (rfx_slices){
+        .system = system, .slot = RFX_ARRAY(int, size), .column = RFX_ARRAY(int, count)};
     int *front = RFX_ARRAY(int, 2 * size);
-    const rfx_status status = front && slices->slot && slices->column && slices->target
-                                  ? lay_out(slices, system, front)
+    int *coefficient = RFX_ARRAY(int, count);
+    const rfx_status status = front && coefficient && slices->slot && slices->column
+                                  ? lay_out(slices, front, coefficient)
                                   : RFX_ERR_MEMORY;
     free(front);
-    RFX_TRY(status);
-    const long long count = coefficient_count(slices);
-    slices->storage = RFX_ARRAY(double, RFX_LANES + slices->length + count + count / 2);
-    if (!slices->storage) {
-        return RFX_ERR_MEMORY;
-    }
-    slices->diagonal = rfx_align_lanes(slices->storage);
-    slices->matrix = slices->diagonal + slices->length;
-    slices->factors = (void *)(slices->matrix + count);
-    return RFX_OK;
+    free(coefficient);
+    return status;
 }
 
 void rfx_slices_free(rfx_slices *slices)
 {
     free(slices->slot);
+    free(slices->unknown);
     free(slices->start);
     free(slices->column);
-    free(slices->target);
+    free(slices->source);
+    free(slices->update_count);
+    free(slices->updates);
     free(slices->storage);
-}
-
-void rfx_slices_store(const rfx_slices *slices, const rfx_system *system, const rfx_shift *shift,
-                      const double *factors)
-{
-    for (int i = 0; i < system->pattern.rows; i++) {
-        const int diagonal = system->diagonal[i];
-        const double scale = -shift->scale[system->kinds[i]] * factors[diagonal];
-        slices->diagonal[slices->slot[i]] = shift->identity[system->kinds[i]] * factors[diagonal] +
-                                            scale * system->values[diagonal];
-        for (int k = system->pattern.start[i]; k < system->pattern.start[i + 1]; k++) {
-            if (k != diagonal) {
-                slices->matrix[slices->target[k]] = scale * system->values[k];
-                slices->factors[slices->target[k]] = (float)factors[k];
-            }
-        }
-    }
 }

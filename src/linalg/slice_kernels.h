@@ -1,0 +1,169 @@
+/* The arithmetic of slices.h, included by one file for each value of LANES.
+ *
+ * The factors are ILU(0), but fill that stems from diffusion is moved to the diagonal instead of
+ * being dropped (Gustafsson's modified ILU). That keeps the row sums, so the factors are nearly
+ * exact for smooth vectors, as a time step's corrections are. */
+#ifndef RFX_LINALG_SLICE_KERNELS_H
+#define RFX_LINALG_SLICE_KERNELS_H
+
+#include "base/simd.h"
+#include "linalg/slices.h"
+
+#include <limits.h>
+
+typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
+typedef float narrow __attribute__((vector_size(LANES * sizeof(float)), aligned(4), may_alias));
+typedef int64_t mask __attribute__((vector_size(LANES * sizeof(double))));
+
+static const double LEAST_PIVOT_SHARE = 0.25; /* of the unmodified pivot */
+
+/* The rows of a slice while they are factored. */
+typedef struct rows {
+    lanes original; /* the diagonal */
+    lanes size;     /* the sum of the entries' magnitudes */
+    lanes moved;    /* fill for the diagonal */
+} rows;
+
+#define MAGNITUDE(a) ((lanes)((mask)(a)&INT64_MAX))
+#define WHERE(condition, a) ((lanes)((mask)(condition) & (mask)(a)))
+#define DIFFUSIVE(u) WHERE((mask)((u) < 0) & (mask)((u) >= -1), u)
+#define AT(array, slot) (*(lanes *)((array) + (slot)))
+
+RFX_INLINE lanes widen(const float *values)
+{
+    lanes wide = {0};
+    for (int lane = 0; lane < LANES; lane++) {
+        wide[lane] = values[lane];
+    }
+    return wide;
+}
+
+/* Copies a slice of A to `matrix`, and to `work` after its diagonal. */
+RFX_INLINE rows load_rows(const rfx_slices *s, const rfx_shift *shift, long slice)
+{
+    const rfx_system *system = s->system;
+    rows r = {{0}, {0}, {0}};
+    lanes scale = {0};
+    for (int lane = 0; lane < LANES; lane++) {
+        const int i = s->unknown[slice * LANES + lane];
+        const int kind = i == INT_MAX ? 0 : system->kinds[i];
+        scale[lane] = -shift->scale[kind];
+        r.original[lane] = i == INT_MAX ? 1
+                                        : shift->identity[kind] +
+                                              scale[lane] * system->values[system->diagonal[i]];
+    }
+    lanes *work = (lanes *)s->work;
+    *work++ = r.original;
+    r.size = MAGNITUDE(r.original);
+    for (long term = s->start[2 * slice], end = s->start[2 * slice + 2]; term < end; term++) {
+        lanes a = {0};
+        for (int lane = 0; lane < LANES; lane++) {
+            a[lane] = system->values[s->source[term * LANES + lane]];
+        }
+        a *= scale;
+        *work++ = AT(s->matrix, term * LANES) = a;
+        r.size += MAGNITUDE(a);
+    }
+    return r;
+}
+
+/* Returns the next slice's first record. */
+RFX_INLINE const int *eliminate(const rfx_slices *s, long slice, const int *record, rows *r)
+{
+    lanes *work = (lanes *)s->work;
+    const long first = s->start[2 * slice];
+    for (long term = first, end = s->start[2 * slice + 1]; term < end; term++) {
+        const lanes factor = work[1 + term - first];
+        lanes outside = AT(s->diffusion, s->column[term]);
+        for (int left = s->update_count[term]; left > 0; left--, record += 1 + LANES) {
+            lanes u = {0};
+            for (int lane = 0; lane < LANES; lane++) {
+                u[lane] = s->factors[record[1 + lane]];
+            }
+            work[record[0]] -= factor * u;
+            outside -= DIFFUSIVE(u);
+        }
+        const lanes fill = factor * outside;
+        r->moved += WHERE((mask)(fill * r->original > 0) &
+                              (mask)(MAGNITUDE(factor) <= MAGNITUDE(r->original)),
+                          fill);
+    }
+    return record;
+}
+
+/* Divides by the pivots. Returns the lanes whose factors can be trusted in single precision. */
+RFX_INLINE mask store_rows(const rfx_slices *s, long slice, const rows *r)
+{
+    const lanes *work = (const lanes *)s->work;
+    const lanes plain = *work++;
+    const lanes least = LEAST_PIVOT_SHARE * plain;
+    const lanes above = plain - (s->system->paired ? 0.0 : 1.0) * r->moved - least;
+    const lanes inverse = 1 / (least + WHERE(above * plain > 0, above));
+    const long upper = s->start[2 * slice + 1];
+    lanes diffusion = {0};
+    lanes total = MAGNITUDE(r->size * inverse);
+    for (long term = s->start[2 * slice], end = s->start[2 * slice + 2]; term < end; term++) {
+        const narrow rounded = __builtin_convertvector(*work++ * inverse, narrow);
+        const lanes u = __builtin_convertvector(rounded, lanes);
+        *(narrow *)(s->factors + term * LANES) = rounded;
+        AT(s->matrix, term * LANES) *= inverse;
+        total += MAGNITUDE(u);
+        if (term >= upper) {
+            diffusion += DIFFUSIVE(u);
+        }
+    }
+    AT(s->inverse, slice * LANES) = inverse;
+    AT(s->diagonal, slice * LANES) = r->original * inverse;
+    AT(s->diffusion, slice * LANES) = diffusion;
+    return (mask)(total < 1e30) & (mask)(MAGNITUDE(plain) > 1e-10 * MAGNITUDE(r->original)) &
+           (mask)(MAGNITUDE(plain) < 1e4 * r->size);
+}
+
+RFX_CLONES static int factor(const rfx_slices *slices, const rfx_shift *shift)
+{
+    const rfx_slices s = *slices;
+    const int *record = s.updates;
+    for (long slice = 0; slice < s.length / LANES; slice++) {
+        rows r = load_rows(&s, shift, slice);
+        record = eliminate(&s, slice, record, &r);
+        const mask usable = store_rows(&s, slice, &r);
+        for (int lane = 0; lane < LANES; lane++) {
+            if (!usable[lane]) {
+                /* Zero coefficients reach these sums, and must never meet a NaN there. */
+                AT(s.diffusion, slice * LANES) = (lanes){0};
+                return (int)slice * LANES + lane;
+            }
+        }
+    }
+    return -1;
+}
+
+/* Stores `sum` less the factors' terms on one side of a slice's diagonal. */
+RFX_INLINE void substitute(const rfx_slices *s, long side, lanes sum, double *x)
+{
+    for (long term = s->start[side], end = s->start[side + 1]; term < end; term++) {
+        sum -= widen(s->factors + term * LANES) * AT(x, s->column[term]);
+    }
+    AT(x, side / 2 * LANES) = sum;
+}
+
+RFX_CLONES static void apply(const rfx_slices *slices, const double *x, double *out)
+{
+    const rfx_slices s = *slices;
+    const long count = s.length / LANES;
+    for (long slice = 0; slice < count; slice++) {
+        lanes sum = AT(x ? s.diagonal : s.inverse, slice * LANES) * AT(x ? x : out, slice * LANES);
+        for (long term = s.start[2 * slice], end = s.start[2 * slice + 2]; x && term < end;
+             term++) {
+            sum += AT(s.matrix, term * LANES) * AT(x, s.column[term]);
+        }
+        substitute(&s, 2 * slice, sum, out);
+    }
+    for (long slice = count - 1; slice >= 0; slice--) {
+        substitute(&s, 2 * slice + 1, AT(out, slice * LANES), out);
+    }
+}
+
+static const rfx_slice_kernels KERNELS = {factor, apply};
+
+#endif

@@ -1,0 +1,116 @@
+/* Works out once which products of an incomplete LU fall within the pattern. */
+#include "linalg/slices.h"
+
+#include "base/error.h"
+#include "linalg/array.h"
+
+#include <limits.h>
+
+/* A row with more entries than this above its diagonal updates pivots only, so that dense rows do
+ * not cost their length squared. */
+enum { LONGEST_SEARCH = 32 };
+
+typedef struct planner {
+    rfx_slices *slices;
+    const int *coefficient;
+    int *where;  /* [size][lanes]: the position of each column in the lane's row, if it has one */
+    size_t used; /* of slices->updates */
+    size_t capacity;
+} planner;
+
+/* The present term's record for `target`, added if there is none. NULL if memory ran out. */
+static int *record_for(planner *p, int term, int target)
+{
+    rfx_slices *s = p->slices;
+    const size_t width = 1 + (size_t)s->lanes;
+    for (size_t back = 1; back <= (size_t)s->update_count[term]; back++) {
+        if (s->updates[p->used - back * width] == target) {
+            return s->updates + p->used - back * width;
+        }
+    }
+    if (p->used + width > p->capacity) {
+        p->capacity *= 2;
+        int *larger = realloc(s->updates, p->capacity * sizeof *larger);
+        if (!larger) {
+            return NULL;
+        }
+        s->updates = larger;
+    }
+    int *record = s->updates + p->used;
+    p->used += width;
+    s->update_count[term]++;
+    record[0] = target;
+    for (int lane = 0; lane < s->lanes; lane++) {
+        record[1 + lane] = rfx_slices_terms(s) * s->lanes;
+    }
+    return record;
+}
+
+/* For one entry below the diagonal, which multiplies the U of its column's row. */
+static rfx_status plan_entry(planner *p, int slice, int term, int lane)
+{
+    const rfx_slices *s = p->slices;
+    const rfx_sparsity *pattern = &s->system->pattern;
+    const int i = s->unknown[slice * s->lanes + lane];
+    const int row = s->unknown[s->column[term] + lane];
+    int first = s->system->diagonal[row] + 1;
+    int end = pattern->start[row + 1];
+    if (end - first > LONGEST_SEARCH) {
+        first = rfx_sparsity_find(pattern, row, i);
+        end = first < 0 ? first : first + 1;
+    }
+    for (int k = first; k < end; k++) {
+        const int j = pattern->index[k];
+        const int position = p->where[j * s->lanes + lane] - 1;
+        if (position >= pattern->start[i] && position < pattern->start[i + 1]) {
+            const int target =
+                j == i ? 0 : 1 + p->coefficient[position] / s->lanes - s->start[2 * slice];
+            int *record = record_for(p, term, target);
+            if (!record) {
+                return RFX_ERR_MEMORY;
+            }
+            record[1 + lane] = p->coefficient[k];
+        }
+    }
+    return RFX_OK;
+}
+
+static rfx_status plan_slice(planner *p, int slice)
+{
+    const rfx_slices *s = p->slices;
+    const rfx_sparsity *pattern = &s->system->pattern;
+    for (int lane = 0; lane < s->lanes && s->unknown[slice * s->lanes + lane] != INT_MAX; lane++) {
+        const int i = s->unknown[slice * s->lanes + lane];
+        for (int k = pattern->start[i]; k < pattern->start[i + 1]; k++) {
+            p->where[pattern->index[k] * s->lanes + lane] = k + 1;
+        }
+    }
+    for (int term = s->start[2 * slice]; term < s->start[2 * slice + 1]; term++) {
+        for (int lane = 0; lane < s->lanes; lane++) {
+            if (s->source[term * s->lanes + lane] != rfx_sparsity_count(pattern)) {
+                RFX_TRY(plan_entry(p, slice, term, lane));
+            }
+        }
+    }
+    return RFX_OK;
+}
+
+rfx_status rfx_slices_plan_updates(rfx_slices *slices, const int *coefficient)
+{
+    const int terms = rfx_slices_terms(slices);
+    planner p = {
+        .slices = slices,
+        .coefficient = coefficient,
+        .where = RFX_ARRAY(int, slices->system->pattern.rows * slices->lanes),
+        .capacity = ((size_t)terms + 1) * (1 + (size_t)slices->lanes),
+    };
+    slices->update_count = RFX_ARRAY(int, terms);
+    slices->updates = RFX_ARRAY(int, p.capacity);
+    rfx_status status =
+        p.where && slices->update_count && slices->updates ? RFX_OK : RFX_ERR_MEMORY;
+    for (int slice = 0; slice < slices->length / slices->lanes && status == RFX_OK; slice++) {
+        status = plan_slice(&p, slice);
+    }
+    free(p.where);
+    return status;
+}
