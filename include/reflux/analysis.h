@@ -8,9 +8,11 @@
 extern "C" {
 #endif
 
-/* Solves f(t, y) = 0 from the guess in y[n], by Newton's method and, failing that, pseudo-transient
- * continuation. What the dynamics conserve keeps the value it has in the guess. y is unchanged on
- * failure. `options` and `stats` may be NULL. */
+/* Solves f(t, y) = 0 from the guess in y[n], by damped Newton iteration and pseudo-transient
+ * continuation; t stays fixed and events are ignored. Of several roots it gives the one within 1 %
+ * of the guess, stable or not; else the one to which the system settles from the guess; else, where
+ * it oscillates or runs away, the one that Newton's method finds. What the dynamics conserve keeps
+ * the value it has in the guess. y is unchanged on failure. `options` and `stats` may be NULL. */
 RFX_API rfx_status rfx_steady_state(const rfx_problem *problem, const rfx_options *options,
                                     double t, double *y, rfx_stats *stats, rfx_error *error);
 

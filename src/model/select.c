@@ -6,6 +6,7 @@
  * Whatever an item leaves unsaid is taken whole. */
 #include "base/error.h"
 #include "base/nearest.h"
+#include "base/text.h"
 #include "model/model_kind.h"
 
 #include <stdlib.h>
@@ -39,11 +40,6 @@ static bool accept(selection *list, const char *token)
     const bool found = strncmp(list->at, token, strlen(token)) == 0;
     list->at += found ? strlen(token) : 0;
     return found;
-}
-
-static int lower_case(char letter)
-{
-    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
 }
 
 /* Lists tend to follow the model's order, so the search resumes at the latest group found. */
@@ -153,7 +149,7 @@ static size_t label_score(const char *label, const char *text)
 {
     size_t length = 0;
     for (; label[length]; length++) {
-        if (lower_case(label[length]) != lower_case(text[length])) {
+        if (rfx_text_lower(label[length]) != rfx_text_lower(text[length])) {
             return 0;
         }
     }

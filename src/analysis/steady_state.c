@@ -1,0 +1,308 @@
+/* Which root to give. Newton's method alone may land on one that the system would never reach, and
+ * among a continuum of them, as for an epidemic, only the path decides. So unless its root is
+ * beyond doubt, the pseudo-transient is followed until Newton's method can finish from there. */
+#include "analysis/frozen.h"
+#include "analysis/root.h"
+#include "base/error.h"
+#include "reflux/analysis.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+static const double CLOSE_GUESS = 0.01; /* relative */
+static const double SETTLED = 100;      /* times the tolerance */
+static const double HORIZON = 1e30;     /* times the fastest time scale, or 1 */
+
+typedef struct search {
+    rfx_resolvent resolvent;
+    rfx_frozen frozen;
+    int n;
+    size_t bytes;
+    const double *guess;
+    double *guess_f;
+    double *root;
+    double *candidate;
+    double *mark; /* the pseudo-transient at half the present time */
+    double *mean; /* its integral over time, and in the end its mean */
+    rfx_error *error;
+} search;
+
+static double largest(const double *x, int n)
+{
+    double result = 0;
+    for (int i = 0; i < n; i++) {
+        result = fmax(result, fabs(x[i]));
+    }
+    return result;
+}
+
+/* The pseudo-transient takes the caller's tolerances and linear algebra, and nothing else. */
+static rfx_options transient_options(const rfx_options *given, int n)
+{
+    return (rfx_options){.linear = given->linear,
+                         .ordering = given->ordering,
+                         .numeric_jacobian = given->numeric_jacobian,
+                         .rtol = given->rtol,
+                         .atol = given->atol,
+                         .atols = given->atols,
+                         .threads = given->threads,
+                         .max_steps = (long long)fmin(fmax(3e7 / n, 1000), 20000)};
+}
+
+/* The solver knows what a valid problem is; an empty interval makes it look and do no more. */
+static rfx_status check_input(const rfx_problem *problem, const rfx_options *options, double t,
+                              const double *y, rfx_error *error)
+{
+    if (!problem || !y || !isfinite(t)) {
+        return RFX_FAILURE(error, RFX_ERR_INPUT, "a problem, a guess and a finite time are needed");
+    }
+    rfx_frozen frozen;
+    rfx_freeze(&frozen, problem, t);
+    frozen.problem.algebraic = NULL;
+    const rfx_options checked = transient_options(options ? options : &(rfx_options){0}, 1);
+    rfx_solver *solver = NULL;
+    const rfx_status status = rfx_solver_create(&solver, &frozen.problem, &checked, t, y, t);
+    if (status != RFX_OK) {
+        rfx_error_set(error, "%s", rfx_solver_message(solver));
+    }
+    rfx_solver_free(solver);
+    return status;
+}
+
+/* Newton's method from `start`; only a success changes the root. A state that runs away can grow
+ * until rounding hides the rate that drives it, which is no root. */
+static rfx_status try_newton(search *task, const double *start, double reach)
+{
+    memcpy(task->candidate, start, task->bytes);
+    RFX_TRY(rfx_root_find(&task->resolvent, task->candidate, reach));
+    if (largest(task->candidate, task->n) > 1e3 * (1 + largest(task->guess, task->n)) &&
+        largest(task->resolvent.noise, task->n) > 1e-2 * largest(task->guess_f, task->n)) {
+        return RFX_FAILURE(task->error, RFX_ERR_CONVERGENCE, "the states grow without bound");
+    }
+    memcpy(task->root, task->candidate, task->bytes);
+    return RFX_OK;
+}
+
+static bool root_is_close(const search *task)
+{
+    const bool *algebraic = task->resolvent.problem->algebraic;
+    for (int i = 0; i < task->n; i++) {
+        const double allowed =
+            CLOSE_GUESS * fabs(task->root[i]) + rfx_resolvent_atol(&task->resolvent, i);
+        if (!(algebraic && algebraic[i]) && fabs(task->root[i] - task->guess[i]) > allowed) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Whether f is linear along the line from the root through the guess and far beyond. Then there is
+ * no other root to prefer, and a large system is spared the pseudo-transient. */
+static bool looks_linear(search *task)
+{
+    const double stretch = 1e4;
+    rfx_resolvent *resolvent = &task->resolvent;
+    double *far_f = task->mark;
+    double *predicted = task->mean;
+    for (int i = 0; i < task->n; i++) {
+        task->candidate[i] = task->root[i] + stretch * (task->guess[i] - task->root[i]);
+    }
+    if (!rfx_jacobian_is_exact(resolvent->jacobian) ||
+        resolvent->c > 1e3 * rfx_resolvent_safe_time(resolvent) ||
+        rfx_root_residual(resolvent, task->candidate, far_f) != RFX_OK) {
+        return false;
+    }
+    for (int i = 0; i < task->n; i++) {
+        task->candidate[i] -= task->root[i];
+    }
+    rfx_jacobian_multiply(resolvent->jacobian, task->candidate, predicted);
+    const double slack = 1e-13 * resolvent->rate * largest(task->candidate, task->n);
+    for (int i = 0; i < task->n; i++) {
+        if (fabs(far_f[i] - predicted[i]) >
+            fmin(slack, 1e-6 * fabs(far_f[i]) + 1e2 * stretch * resolvent->noise[i])) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The distance from the mark to y over the tolerance; y becomes the mark. */
+static double move_mark(search *task, const double *y, int *fastest)
+{
+    double distance = 0;
+    for (int i = 0; i < task->n; i++) {
+        const double tolerance = rfx_resolvent_atol(&task->resolvent, i) +
+                                 task->resolvent.options.rtol * fabs(task->mark[i]);
+        if (fabs(y[i] - task->mark[i]) > distance * tolerance) {
+            distance = fabs(y[i] - task->mark[i]) / tolerance;
+            *fastest = i;
+        }
+        task->mark[i] = y[i];
+    }
+    return distance;
+}
+
+static rfx_status never_settles(const search *task, rfx_solver *solver, rfx_status status,
+                                int fastest)
+{
+    char name[RFX_NAME_SIZE];
+    if (status != RFX_OK && status != RFX_ERR_WORK) {
+        return RFX_FAILURE(task->error, RFX_ERR_CONVERGENCE, "left to itself, the system fails: %s",
+                           rfx_solver_message(solver));
+    }
+    return RFX_FAILURE(
+        task->error, RFX_ERR_CONVERGENCE,
+        "left to itself for a time of %.3g, %s goes from %g to %g and does not settle",
+        rfx_solver_time(solver), rfx_variable_name(task->resolvent.problem, fastest, name),
+        task->guess[fastest], rfx_solver_state(solver)[fastest]);
+}
+
+/* Each time the pseudo-time has doubled, Newton's method is tried if the state has all but stopped.
+ * Where the steps run out instead, the mean of an oscillation is a good guess at its centre. */
+static rfx_status run_transient(search *task, rfx_solver *solver)
+{
+    memcpy(task->mark, task->guess, task->bytes);
+    memset(task->mean, 0, task->bytes);
+    double mark_time = 0;
+    double last_distance = 0;
+    int fastest = 0;
+    rfx_status status = RFX_OK;
+    while (!rfx_solver_done(solver) && (status = rfx_solver_step(solver)) == RFX_OK) {
+        const rfx_step_info *step = rfx_solver_last_step(solver);
+        const double *y = rfx_solver_state(solver);
+        for (int i = 0; i < task->n; i++) {
+            task->mean[i] += step->h * y[i];
+        }
+        if (step->t >= 2 * mark_time) {
+            const double distance = move_mark(task, y, &fastest);
+            if (distance <= SETTLED && distance <= last_distance) {
+                const rfx_status found = try_newton(task, y, SETTLED);
+                if (found == RFX_OK || rfx_root_is_fatal(found)) {
+                    return found;
+                }
+            }
+            mark_time = step->t;
+            last_distance = distance;
+        }
+    }
+    if (status == RFX_ERR_MEMORY) {
+        return RFX_OUT_OF_MEMORY(task->error);
+    }
+    if (status == RFX_ERR_WORK) {
+        for (int i = 0; i < task->n; i++) {
+            task->mean[i] /= rfx_solver_time(solver);
+        }
+        const rfx_status found = try_newton(task, task->mean, INFINITY);
+        if (found == RFX_OK || rfx_root_is_fatal(found)) {
+            return found;
+        }
+    }
+    return never_settles(task, solver, status, fastest);
+}
+
+static void add_work(rfx_stats *total, const rfx_stats *part)
+{
+    total->steps += part->steps;
+    total->rejected += part->rejected;
+    total->rhs_evals += part->rhs_evals;
+    total->jacobians += part->jacobians;
+    total->factorizations += part->factorizations;
+    total->symbolic_analyses += part->symbolic_analyses;
+    total->solves += part->solves;
+    total->linear_iterations += part->linear_iterations;
+    total->newton_failures += part->newton_failures;
+}
+
+static rfx_status follow_transient(search *task, rfx_options options, double t_end)
+{
+    rfx_solver *solver = NULL;
+    options.rtol = fmax(options.rtol, 1e-8); /* Newton's method supplies any further digits */
+    rfx_status status =
+        rfx_solver_create(&solver, &task->frozen.problem, &options, 0, task->guess, t_end);
+    if (status == RFX_OK) {
+        status = run_transient(task, solver);
+        add_work(&task->resolvent.stats, rfx_solver_stats(solver));
+    } else {
+        status = status == RFX_ERR_MEMORY ? RFX_OUT_OF_MEMORY(task->error)
+                                          : never_settles(task, solver, status, 0);
+    }
+    rfx_solver_free(solver);
+    return status;
+}
+
+static rfx_status find(search *task)
+{
+    rfx_resolvent *resolvent = &task->resolvent;
+    resolvent->options.rtol = fmin(resolvent->options.rtol, RFX_DEFAULT_RTOL);
+    const rfx_options options = transient_options(&resolvent->options, task->n);
+    RFX_TRY(rfx_root_residual(resolvent, task->guess, task->guess_f));
+    if (largest(task->guess_f, task->n) == 0) {
+        memcpy(task->root, task->guess, task->bytes);
+        return RFX_OK;
+    }
+    const rfx_status direct = try_newton(task, task->guess, INFINITY);
+    if (rfx_root_is_fatal(direct) ||
+        (direct == RFX_OK && (root_is_close(task) || looks_linear(task)))) {
+        return direct;
+    }
+    const double horizon = HORIZON / fmin(fmax(resolvent->rate, 1e-20), 1);
+    const rfx_status followed = follow_transient(task, options, horizon);
+    if (followed == RFX_OK || rfx_root_is_fatal(followed)) {
+        return followed;
+    }
+    if (direct == RFX_OK) {
+        return RFX_OK;
+    }
+    return RFX_FAILURE(task->error, RFX_ERR_CONVERGENCE,
+                       "no steady state found. Look for a source with no sink, or start nearer to "
+                       "one. Newton's method does not converge and, %s",
+                       task->error ? task->error->message : "");
+}
+
+static double seconds_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+rfx_status rfx_steady_state(const rfx_problem *problem, const rfx_options *options, double t,
+                            double *y, rfx_stats *stats, rfx_error *error)
+{
+    const double started = seconds_now();
+    if (stats) {
+        *stats = (rfx_stats){0};
+    }
+    RFX_TRY(check_input(problem, options, t, y, error));
+    const size_t n = (size_t)problem->n;
+    double *vectors = calloc(5 * n, sizeof(double));
+    if (!vectors) {
+        return RFX_OUT_OF_MEMORY(error);
+    }
+    search task = {.n = problem->n,
+                   .bytes = n * sizeof(double),
+                   .guess = y,
+                   .guess_f = vectors,
+                   .root = vectors + n,
+                   .candidate = vectors + 2 * n,
+                   .mark = vectors + 3 * n,
+                   .mean = vectors + 4 * n,
+                   .error = error};
+    rfx_freeze(&task.frozen, problem, t);
+    rfx_status status = rfx_resolvent_prepare(&task.resolvent, problem, options, t, error);
+    if (status == RFX_OK) {
+        status = find(&task);
+    }
+    if (status == RFX_OK) {
+        memcpy(y, task.root, task.bytes);
+    }
+    if (stats) {
+        *stats = task.resolvent.stats;
+        stats->seconds = seconds_now() - started;
+    }
+    rfx_resolvent_release(&task.resolvent);
+    free(vectors);
+    return status;
+}
