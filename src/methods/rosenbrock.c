@@ -48,9 +48,6 @@ static rfx_status linearize(rfx_one_step *self, const rfx_leg *leg, double *f_t)
         RFX_TRY(rfx_time_derivative(work, leg->t, leg->h, leg->y, leg->f, f_t));
     }
     self->kept.origin = leg->origin;
-    if (!leg->outcome) {
-        return RFX_OK;
-    }
     RFX_TRY(rfx_newton_factor(newton, c));
     return audit(self, leg);
 }
