@@ -2,6 +2,8 @@
 #ifndef RFX_BASE_SIMD_H
 #define RFX_BASE_SIMD_H
 
+#include <limits.h> /* defines __GLIBC__ */
+
 /* Compiles a function for AVX-512, AVX2 and the baseline. Use it on static functions only: GCC
  * exports the dispatcher of any other. Nothing is contracted to FMA, so all three round alike. */
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(RFX_NO_SIMD)

@@ -8,8 +8,8 @@
 /* The slopes known so far in a leg, by their time as a fraction of it. */
 typedef struct known_slopes {
     int count;
-    double at[RFX_MAX_STAGES + 1];
-    const double *slope[RFX_MAX_STAGES + 1];
+    double at[RFX_MAX_FORMULA_STAGES + 1];
+    const double *slope[RFX_MAX_FORMULA_STAGES + 1];
 } known_slopes;
 
 static void learn(known_slopes *known, double at, const double *slope)

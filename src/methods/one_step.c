@@ -93,11 +93,15 @@ static rfx_status advance_doubled(rfx_one_step *self, const rfx_leg *leg)
 
     const double share = 1 / (ldexp(1, formula->order) - 1);
     rfx_combine_two(work->span, share, leg->y_new, -share, whole, whole);
-    rfx_combine_two(work->span, 1, leg->y_new, 1, whole, leg->y_new);
-    rfx_combine_two(work->span, 1, self->y_mid, 0.5, whole, self->y_mid);
     if (leg->outcome) {
         leg->outcome->error = rfx_error_norm(work, whole, leg->y_new);
     }
+    /* A state that has reached zero is not lifted off it again. */
+    for (int i = 0; work->problem.nonnegative && i < work->span.n; i++) {
+        whole[i] = work->problem.nonnegative[i] && leg->y_new[i] <= 0 ? 0 : whole[i];
+    }
+    rfx_combine_two(work->span, 1, leg->y_new, 1, whole, leg->y_new);
+    rfx_combine_two(work->span, 1, self->y_mid, 0.5, whole, self->y_mid);
     return RFX_OK;
 }
 
@@ -113,8 +117,10 @@ static rfx_status finish(rfx_one_step *self, rfx_outcome *outcome)
     rfx_workspace *work = self->base.work;
     const rfx_leg *step = &self->step;
     const double bound = self->base.tuning.tightening;
+    const rfx_interpolant interpolant = self->formula.interpolant;
     bool has_slope = self->formula.gives_slope;
-    if (step->outcome && self->formula.implicit && self->formula.interpolant == RFX_TABULATED) {
+    if (step->outcome && self->formula.implicit &&
+        (interpolant == RFX_TABULATED || interpolant == RFX_KNOWN_VALUES)) {
         double between = 0;
         RFX_TRY(rfx_one_step_dense_error(self, &between));
         /* It does not accumulate, so it need not be held to the tightened tolerance. */
@@ -130,7 +136,7 @@ static rfx_status finish(rfx_one_step *self, rfx_outcome *outcome)
         return RFX_OK;
     }
     RFX_TRY(rfx_rhs(work, step->t + step->h, step->y_new, step->f_new));
-    return isnan(rfx_norm(work->span, step->f_new, work->weights)) ? RFX_ERR_NOT_FINITE : RFX_OK;
+    return isfinite(rfx_norm(work->span, step->f_new, work->weights)) ? RFX_OK : RFX_ERR_NOT_FINITE;
 }
 
 static rfx_status attempt(rfx_stepper *stepper, double t, double h, rfx_outcome *outcome)

@@ -60,7 +60,7 @@ struct rfx_one_step {
     double *f_mid;
     double *samples[RFX_MAX_SAMPLES];
     bool sampled;
-    double *stage[RFX_MAX_STAGES]; /* of the latest leg */
+    double *stage[RFX_MAX_FORMULA_STAGES]; /* of the latest leg */
     double *own[RFX_MAX_OWN_VECTORS];
     long long origins;
 
@@ -101,7 +101,8 @@ rfx_status rfx_one_step_advance(rfx_one_step *self, const rfx_leg *leg);
 
 rfx_status rfx_one_step_dense(rfx_stepper *stepper, double theta, rfx_sum *sum);
 
-/* The error of the tabulated interpolant inside the attempt, from its defect there. */
+/* The error of a tabulated or known-values interpolant inside the attempt, from its defect there.
+ */
 rfx_status rfx_one_step_dense_error(rfx_one_step *self, double *error);
 
 /* weights[j] = sum_p table[j][p] theta^(p + 1), for j below `stages`. */

@@ -18,7 +18,7 @@ void rfx_dense_weights(const rfx_dense_table *table, int stages, double theta, d
 static void tabulated(const rfx_one_step *self, double theta, rfx_sum *sum)
 {
     const rfx_formula *formula = &self->formula;
-    double weights[RFX_MAX_STAGES];
+    double weights[RFX_MAX_FORMULA_STAGES];
     rfx_dense_weights(formula->dense, formula->stages, theta, weights);
     rfx_sum_begin(sum, 1, self->step.y);
     rfx_sum_extend(sum, formula->stages_are_slopes ? self->step.h : 1, weights, self->stage,
@@ -98,30 +98,42 @@ rfx_status rfx_one_step_dense(rfx_stepper *stepper, double theta, rfx_sum *sum)
     return RFX_OK;
 }
 
+/* `scale` times the interpolant's derivative by theta, at the test point. */
+static void test_slope(const rfx_one_step *self, double scale, rfx_sum *sum)
+{
+    const rfx_formula *formula = &self->formula;
+    const double x = TEST_POINT;
+    if (formula->interpolant == RFX_KNOWN_VALUES) {
+        rfx_sum_begin(sum, scale * (4 * x - 3), self->step.y);
+        rfx_sum_add(sum, scale * (4 - 8 * x), self->y_mid);
+        rfx_sum_add(sum, scale * (4 * x - 1), self->step.y_new);
+        return;
+    }
+    scale *= formula->stages_are_slopes ? self->step.h : 1;
+    sum->count = 0;
+    for (int j = 0; j < formula->stages; j++) {
+        const double *row = formula->dense->weights[j];
+        rfx_sum_add(sum, scale * (row[0] + x * (2 * row[1] + x * (3 * row[2] + x * 4 * row[3]))),
+                    self->stage[j]);
+    }
+}
+
 /* A stiffly accurate method ends each step on the slow solution however long the step is, so its
  * own estimate says nothing of the points between. With u the interpolant,
  * (M - c J)^-1 c (f(u) - M u') is u's error in the stiff and algebraic components. */
 rfx_status rfx_one_step_dense_error(rfx_one_step *self, double *error)
 {
     rfx_workspace *work = self->base.work;
-    const rfx_formula *formula = &self->formula;
     const rfx_leg *step = &self->step;
-    const double c = self->base.newton->factored_c;
+    const double factored = self->base.newton->factored_c;
+    const double c = factored != 0 ? factored : step->h / 2; /* the most of xftr's rows */
     double *point = work->scratch[0];
     double *defect = work->scratch[1];
     rfx_sum sum;
-    tabulated(self, TEST_POINT, &sum);
+    RFX_TRY(rfx_one_step_dense(&self->base, TEST_POINT, &sum));
     rfx_combine(work->span, &sum, point);
     RFX_TRY(rfx_rhs(work, step->t + TEST_POINT * step->h, point, defect));
-
-    sum.count = 0;
-    for (int j = 0; j < formula->stages; j++) {
-        const double *row = formula->dense->weights[j];
-        const double slope =
-            row[0] +
-            TEST_POINT * (2 * row[1] + TEST_POINT * (3 * row[2] + TEST_POINT * 4 * row[3]));
-        rfx_sum_add(&sum, -slope * (formula->stages_are_slopes ? c : c / step->h), self->stage[j]);
-    }
+    test_slope(self, -c / step->h, &sum);
     rfx_add_through_mass(work, c, defect, &sum, defect);
     RFX_TRY(rfx_newton_solve(self->base.newton, defect, 0.05));
     *error = rfx_error_norm(work, defect, step->y_new);

@@ -43,6 +43,7 @@ static rfx_status linearize(rfx_one_step *self, const rfx_leg *leg, double *f_t)
         /* A start gives y' for the algebraic states, where this family needs their residuals. */
         RFX_TRY(rfx_rhs(work, leg->t, leg->y, leg->f));
     }
+    self->kept.origin = -1; /* should what follows fail */
     RFX_TRY(rfx_newton_linearize(newton, leg->t, leg->y, leg->f, c));
     if (!work->problem.autonomous) {
         RFX_TRY(rfx_time_derivative(work, leg->t, leg->h, leg->y, leg->f, f_t));

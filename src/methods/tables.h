@@ -4,12 +4,12 @@
 
 #include "reflux/options.h"
 
-enum { RFX_MAX_STAGES = 8, RFX_MAX_DENSE_DEGREE = 4 };
+enum { RFX_MAX_FORMULA_STAGES = 8, RFX_MAX_DENSE_DEGREE = 4 };
 
 /* y(theta) = y + sum_j (sum_p weights[j][p] theta^(p + 1)) v_j, over the method's stage vectors. */
 typedef struct rfx_dense_table {
     int degree; /* 0 where the method has no interpolant of its own */
-    double weights[RFX_MAX_STAGES][RFX_MAX_DENSE_DEGREE];
+    double weights[RFX_MAX_FORMULA_STAGES][RFX_MAX_DENSE_DEGREE];
 } rfx_dense_table;
 
 /* k_i = f(t + c_i h, y + h sum_j a_ij k_j) and y_new = y + h sum_j b_j k_j. */
@@ -17,10 +17,10 @@ typedef struct rfx_rk_table {
     int stages;
     int order;
     int embedded_order; /* of b_hat; 0 where there is none */
-    double a[RFX_MAX_STAGES][RFX_MAX_STAGES];
-    double b[RFX_MAX_STAGES];
-    double b_hat[RFX_MAX_STAGES];
-    double c[RFX_MAX_STAGES];
+    double a[RFX_MAX_FORMULA_STAGES][RFX_MAX_FORMULA_STAGES];
+    double b[RFX_MAX_FORMULA_STAGES];
+    double b_hat[RFX_MAX_FORMULA_STAGES];
+    double c[RFX_MAX_FORMULA_STAGES];
     rfx_dense_table dense; /* v_j = h k_j */
 } rfx_rk_table;
 
@@ -31,14 +31,14 @@ typedef struct rfx_rosenbrock_table {
     int stages;
     int order;
     int embedded_order; /* 0 where there is no pair */
-    double gamma[RFX_MAX_STAGES];
-    double a[RFX_MAX_STAGES][RFX_MAX_STAGES];
-    double c[RFX_MAX_STAGES][RFX_MAX_STAGES];
-    double alpha[RFX_MAX_STAGES];
-    double d[RFX_MAX_STAGES];
-    double m[RFX_MAX_STAGES];
-    double error[RFX_MAX_STAGES]; /* m less the embedded formula's */
-    rfx_dense_table dense;        /* v_j = u_j */
+    double gamma[RFX_MAX_FORMULA_STAGES];
+    double a[RFX_MAX_FORMULA_STAGES][RFX_MAX_FORMULA_STAGES];
+    double c[RFX_MAX_FORMULA_STAGES][RFX_MAX_FORMULA_STAGES];
+    double alpha[RFX_MAX_FORMULA_STAGES];
+    double d[RFX_MAX_FORMULA_STAGES];
+    double m[RFX_MAX_FORMULA_STAGES];
+    double error[RFX_MAX_FORMULA_STAGES]; /* m less the embedded formula's */
+    rfx_dense_table dense;                /* v_j = u_j */
 } rfx_rosenbrock_table;
 
 /* NULL for a method of another family. Radau IIA is among the Runge-Kutta tables. */

@@ -74,7 +74,8 @@ static int find_blow_up(rfx_solver *solver, int *fastest)
     for (int i = 0; i < work->span.n; i++) {
         const double y = solver->state[i];
         const bool large = fabs(y) * work->options.rtol > work->atol[i];
-        const bool running_away = large && (f[i] / y * elapsed > 1e7 || fabs(y) > 1e140);
+        const bool racing = isfinite(f[i]) && f[i] / y * elapsed > 1e7;
+        const bool running_away = large && (racing || fabs(y) > 1e140);
         if (running_away && (worst < 0 || fabs(y) > fabs(solver->state[worst]))) {
             worst = i;
         }
