@@ -17,8 +17,9 @@ static _Noreturn void reject_counts(const ode_kernels *kernels, const ode_ints *
 {
     ode_context *context = kernels->system->context;
     if (rateless->count == 0) {
-        ODE_FAIL(context, last_equation,
-                 "every state has a rate, so none is left for this algebraic equation to determine");
+        ODE_FAIL(
+            context, last_equation,
+            "every state has a rate, so none is left for this algebraic equation to determine");
     }
     char first[RFX_NAME_SIZE];
     char last[RFX_NAME_SIZE];
@@ -27,17 +28,21 @@ static _Noreturn void reject_counts(const ode_kernels *kernels, const ode_ints *
     if (equations == 0) {
         char more[RFX_NAME_SIZE * 2] = "";
         if (rateless->count > 1) {
-            rfx_format(more, sizeof more, ", nor have %d more, up to %s", rateless->count - 1, last);
+            rfx_format(more, sizeof more, ", nor have %d more, up to %s", rateless->count - 1,
+                       last);
         }
         ODE_FAIL(context, at, "%s has no rate%s; write %s' = ..., or an equation 0 = ...", first,
                  more, first);
     }
-    ODE_FAIL(context, equations > rateless->count ? last_equation : at,
-             "there must be one algebraic equation for each state with no rate, but there %s %d for "
-             "%d (%s%s%s)",
-             equations == 1 ? "is" : "are", equations, rateless->count, first,
-             rateless->count == 1 ? "" : rateless->count == 2 ? ", " : ", ..., ",
-             rateless->count == 1 ? "" : last);
+    ODE_FAIL(
+        context, equations > rateless->count ? last_equation : at,
+        "there must be one algebraic equation for each state with no rate, but there %s %d for "
+        "%d (%s%s%s)",
+        equations == 1 ? "is" : "are", equations, rateless->count, first,
+        rateless->count == 1   ? ""
+        : rateless->count == 2 ? ", "
+                               : ", ..., ",
+        rateless->count == 1 ? "" : last);
 }
 
 void rfx_ode_place_constraints(ode_kernels *kernels)
@@ -53,7 +58,8 @@ void rfx_ode_place_constraints(ode_kernels *kernels)
     int last_equation = ODE_NOWHERE;
     for (int k = 0; k < kernels->list.count; k++) {
         const ode_kernel *kernel = &kernels->list.at[k];
-        for (int element = 0; element < kernel->count && kernel->role == ROLE_CONSTRAINT; element++) {
+        for (int element = 0; element < kernel->count && kernel->role == ROLE_CONSTRAINT;
+             element++) {
             /* The target is the equation's number, in the order of the file. */
             int *target = ode_row(kernel, element);
             *target = *target < rateless.count ? rateless.at[*target] : 0;
@@ -139,7 +145,8 @@ static _Noreturn void reject_index(const ode_kernels *kernels, const block *part
     }
     for (int k = 0; k < kernels->list.count; k++) {
         const ode_kernel *kernel = &kernels->list.at[k];
-        for (int element = 0; element < kernel->count && kernel->role == ROLE_CONSTRAINT; element++) {
+        for (int element = 0; element < kernel->count && kernel->role == ROLE_CONSTRAINT;
+             element++) {
             at = match[part->place[*ode_row(kernel, element)]] < 0 ? kernel->origin->at : at;
         }
     }
@@ -189,7 +196,8 @@ void rfx_ode_match_constraints(ode_kernels *kernels, int unknowns, ode_ints *row
     }
     for (int k = 0; k < kernels->list.count; k++) {
         const ode_kernel *kernel = &kernels->list.at[k];
-        for (int element = 0; element < kernel->count && kernel->role == ROLE_CONSTRAINT; element++) {
+        for (int element = 0; element < kernel->count && kernel->role == ROLE_CONSTRAINT;
+             element++) {
             *ode_row(kernel, element) = new_row[part.place[*ode_row(kernel, element)]];
         }
     }

@@ -30,7 +30,8 @@ static const ode_watch *changed_watch(ode_model *model, double t)
     rfx_ode_run_clock(model, t);
     for (int k = 0; k < watches->count; k++) {
         const ode_watch *watch = &watches->at[k];
-        if (!rfx_ode_same_mode(rfx_ode_step(watch->step, cells[watch->operand]), cells[watch->mode])) {
+        if (!rfx_ode_same_mode(rfx_ode_step(watch->step, cells[watch->operand]),
+                               cells[watch->mode])) {
             return watch;
         }
     }
@@ -40,9 +41,11 @@ static const ode_watch *changed_watch(ode_model *model, double t)
 static void review_pace(search *hunt, double reached)
 {
     if (++hunt->trials == TRIALS_BETWEEN_REVIEWS) {
-        const bool slow = fabs(reached - hunt->reviewed_at) < SLOWEST_PACE * hunt->trials * hunt->span;
+        const bool slow =
+            fabs(reached - hunt->reviewed_at) < SLOWEST_PACE * hunt->trials * hunt->span;
         hunt->trusted_length *= slow ? 4 : 0.25;
-        hunt->trusted_length = fmax(hunt->trusted_length, DBL_EPSILON * fabs(reached) + SMALLEST_GAP);
+        hunt->trusted_length =
+            fmax(hunt->trusted_length, DBL_EPSILON * fabs(reached) + SMALLEST_GAP);
         hunt->reviewed_at = reached;
         hunt->trials = 0;
     }

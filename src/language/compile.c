@@ -8,8 +8,8 @@ typedef struct compiler {
     ode_kernels kernels;
     ode_builder builder;
     ode_compiled *compiled;
-    int *uses;        /* by cell, for the program in hand */
-    int *level_ends;  /* and the rest are room to sort it in */
+    int *uses;       /* by cell, for the program in hand */
+    int *level_ends; /* and the rest are room to sort it in */
     int *sorted;
     int *elements;
 } compiler;

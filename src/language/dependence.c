@@ -121,8 +121,8 @@ static void forbid(ode_syntax *syntax, const ode_node *node, unsigned forbidden,
         ODE_FAIL(syntax->context, node->at, "%s cannot depend on t", what);
     }
     ODE_FAIL(syntax->context, node->at, "%s cannot depend on '%s', which %s", what,
-                 node->symbol->name,
-                 node->depends & VARYING ? "varies during the run" : "an event changes");
+             node->symbol->name,
+             node->depends & VARYING ? "varies during the run" : "an event changes");
 }
 
 static void require_fixed(ode_syntax *syntax, ode_node *node, const char *what)
@@ -156,8 +156,7 @@ static void check_statement(ode_syntax *syntax, const ode_statement *statement)
         forbid(syntax, statement->value, VARYING, "the interval");
         forbid(syntax, statement->until, VARYING, "the interval");
     } else if (statement->kind == KIND_WHEN && (statement->value->depends & CONTINUOUS)) {
-        ODE_FAIL(syntax->context, statement->value->at,
-                     "`when` needs a condition, such as x > 0");
+        ODE_FAIL(syntax->context, statement->value->at, "`when` needs a condition, such as x > 0");
     } else if (statement->kind != KIND_ASSIGN && statement->value &&
                (statement->value->depends & VARYING)) {
         check_subscripts(syntax, statement->value);
@@ -173,7 +172,7 @@ static void reject_circles(ode_syntax *syntax, const ode_symbol *symbol)
     for (const ode_use *use = symbol->uses; use; use = use->next) {
         if (use->symbol->position > symbol->position) {
             ODE_FAIL(syntax->context, use->at, "'%s' and '%s' are defined by each other",
-                         symbol->name, use->symbol->name);
+                     symbol->name, use->symbol->name);
         }
     }
 }
@@ -198,7 +197,8 @@ void rfx_ode_find_dependence(ode_syntax *syntax)
         require_fixed(syntax, index->low, "the range of an index");
         require_fixed(syntax, index->high, "the range of an index");
     }
-    ODE_EACH_STATEMENT (statement, syntax) {
+    ODE_EACH_STATEMENT(statement, syntax)
+    {
         check_statement(syntax, statement);
         if (statement->kind != KIND_LET && rfx_ode_purpose(statement)) {
             rfx_ode_mark_needed(statement->value, rfx_ode_purpose(statement));

@@ -96,7 +96,8 @@ static int slope(ode_graph *graph, int value, int k)
         return k == 0 ? with(graph, 1, OP_DIVIDE, b)
                       : call(graph, OP_NEGATE, join(graph, value, OP_DIVIDE, b));
     case OP_POWER:
-        return k == 0 ? join(graph, b, OP_MULTIPLY, join(graph, a, OP_POWER, with(graph, -1, OP_ADD, b)))
+        return k == 0 ? join(graph, b, OP_MULTIPLY,
+                             join(graph, a, OP_POWER, with(graph, -1, OP_ADD, b)))
                       : join(graph, value, OP_MULTIPLY, call(graph, OP_LOG, a));
     case OP_HYPOT:
         return join(graph, vertex.operands[k], OP_DIVIDE, value);

@@ -88,7 +88,8 @@ static ode_node *rewrite(ode_syntax *syntax, ode_node *node)
 
 void rfx_ode_watch_discontinuities(ode_syntax *syntax)
 {
-    ODE_EACH_STATEMENT (statement, syntax) {
+    ODE_EACH_STATEMENT(statement, syntax)
+    {
         if (rfx_ode_purpose(statement) & (FOR_RATES | FOR_WHEN)) {
             statement->value = rewrite(syntax, statement->value);
         }

@@ -98,7 +98,8 @@ static void unroll(ode_builder *builder, const ode_job *job, int position)
             ODE_PUSH(scratch, builder->temporaries, cell);
         }
         if (k < ports) {
-            cells[k] = cell_of_port(builder, bank_of(job, k), address_of(builder, job, k, position));
+            cells[k] =
+                cell_of_port(builder, bank_of(job, k), address_of(builder, job, k, position));
         } else {
             cells[k] = temporary < 0 ? code->shared[k - ports] : builder->temporaries.at[temporary];
         }
@@ -182,7 +183,8 @@ static int emit_run(ode_builder *builder, const ode_job *job, int start)
     return last + 1;
 }
 
-static void emit_gathered(ode_builder *builder, const ode_job *job, const int *positions, int length)
+static void emit_gathered(ode_builder *builder, const ode_job *job, const int *positions,
+                          int length)
 {
     ode_ints *addresses = &builder->program->addresses;
     add_block(builder, length);
@@ -222,7 +224,8 @@ static void emit_blocks(ode_builder *builder, const ode_job *job)
     }
     for (int done = 0; done < stragglers->count; done += BLOCK_LENGTH) {
         const int left = stragglers->count - done;
-        emit_gathered(builder, job, stragglers->at + done, left < BLOCK_LENGTH ? left : BLOCK_LENGTH);
+        emit_gathered(builder, job, stragglers->at + done,
+                      left < BLOCK_LENGTH ? left : BLOCK_LENGTH);
     }
 }
 

@@ -19,7 +19,7 @@ static int nearest_whole(ode_system *system, const ode_node *node, double value)
     }
     if (!system->lenient) {
         ODE_FAIL(system->context, node->at, "an index must be a whole number, but this is %.15g",
-                     value);
+                 value);
     }
     return ODE_MAX_INDEX + 1;
 }
@@ -47,9 +47,9 @@ static _Noreturn void reject_subscript(ode_system *system, const ode_node *name,
         }
     }
     ODE_FAIL(system->context, name->at, "%s is out of range%s; the %sindex of '%s' runs %d..%d",
-                 rfx_ode_subscripted(symbol, subscripts, element), where,
-                 symbol->rank > 1 ? ordinals[k] : "", symbol->name, symbol->lower[k],
-                 symbol->lower[k] + symbol->extent[k] - 1);
+             rfx_ode_subscripted(symbol, subscripts, element), where,
+             symbol->rank > 1 ? ordinals[k] : "", symbol->name, symbol->lower[k],
+             symbol->lower[k] + symbol->extent[k] - 1);
 }
 
 /* The element's place within its array, or NO_CELL if lenient. */
@@ -106,11 +106,10 @@ static double read_element(ode_system *system, const ode_node *name)
         return NAN;
     }
     char element[RFX_NAME_SIZE];
-    ODE_FAIL(system->context, name->at, "%s %s",
-                 rfx_ode_element_name(name->symbol, cell, element),
-                 system->flags.at[cell] & IS_DEFINED
-                     ? "has no value yet; a definition may use only its own earlier elements"
-                     : "is not defined");
+    ODE_FAIL(system->context, name->at, "%s %s", rfx_ode_element_name(name->symbol, cell, element),
+             system->flags.at[cell] & IS_DEFINED
+                 ? "has no value yet; a definition may use only its own earlier elements"
+                 : "is not defined");
 }
 
 int rfx_ode_open_range(ode_system *system, ode_index *index)
@@ -198,7 +197,8 @@ static double work_of_sums(ode_system *system, const ode_node *node)
 {
     double work = 0;
     if (node->op == OP_SUM) {
-        work = node->size * rfx_ode_combinations(system, node->index, node->free | node->index->bit);
+        work =
+            node->size * rfx_ode_combinations(system, node->index, node->free | node->index->bit);
     }
     for (int k = 0; k < node->count; k++) {
         work += work_of_sums(system, node->operands[k]);

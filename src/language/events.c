@@ -65,7 +65,8 @@ static const ode_statement *fire_due_events(const occasion *now)
         }
         switches->events.at[k].due = false;
         fired = switches->events.at[k].statement;
-        for (const ode_statement *action = fired->next; ode_is_action(action); action = action->next) {
+        for (const ode_statement *action = fired->next; ode_is_action(action);
+             action = action->next) {
             if (action->kind == KIND_STOP) {
                 now->model->stop = true;
             } else {
@@ -163,7 +164,8 @@ static void check_time(ode_model *model, const ode_statement *event)
         rfx_ode_blame(system, event->value, "the time of this event");
     }
     if (!event->value->depends && (t - system->t0) * (system->t_end - system->t0) < 0) {
-        rfx_ode_warn(&system->syntax, event->at, "this event lies before the start, so it never fires");
+        rfx_ode_warn(&system->syntax, event->at,
+                     "this event lies before the start, so it never fires");
     }
 }
 
@@ -182,14 +184,16 @@ void rfx_ode_prepare_events(ode_model *model)
 {
     ode_system *system = &model->system;
     double most = 0;
-    ODE_EACH_STATEMENT (statement, &system->syntax) {
+    ODE_EACH_STATEMENT(statement, &system->syntax)
+    {
         if (statement->kind == KIND_ASSIGN) {
             most = fmax(most, rfx_ode_combinations(system, statement->scope, ODE_ALL_INDICES));
             rfx_ode_charge(system->context, statement->at, most);
         }
     }
     model->assigned_values = ODE_NEW(&system->context->kept, double, most);
-    ODE_EACH_STATEMENT (statement, &system->syntax) {
+    ODE_EACH_STATEMENT(statement, &system->syntax)
+    {
         if (statement->kind == KIND_AT) {
             check_time(model, statement);
         } else if (statement->kind == KIND_ASSIGN && !has_changing_subscript(statement->value)) {

@@ -15,7 +15,8 @@ static const ode_node *formula_of(ode_system *system, const ode_node *name)
         return rfx_ode_enter_let(system, name);
     }
     const int cell = rfx_ode_cell_of(system, name);
-    const ode_statement *piece = name->symbol->kind == KIND_STATE ? NULL : name->symbol->definitions;
+    const ode_statement *piece =
+        name->symbol->kind == KIND_STATE ? NULL : name->symbol->definitions;
     for (; piece; piece = piece->next_definition) {
         for (ode_loop loop = rfx_ode_elements(system, piece); rfx_ode_advance(&loop);) {
             if (rfx_ode_cell_of(system, piece->target) == cell) {
@@ -56,8 +57,11 @@ static const ode_node *unsound_part(ode_system *system, const ode_node *node)
 
 static const char *describe_operation(ode_system *system, const ode_node *node, char *text)
 {
-    static const char signs[] = {
-        [OP_ADD] = '+', [OP_SUBTRACT] = '-', [OP_MULTIPLY] = '*', [OP_DIVIDE] = '/', [OP_POWER] = '^'};
+    static const char signs[] = {[OP_ADD] = '+',
+                                 [OP_SUBTRACT] = '-',
+                                 [OP_MULTIPLY] = '*',
+                                 [OP_DIVIDE] = '/',
+                                 [OP_POWER] = '^'};
     if (node->op == OP_NAME) {
         return rfx_ode_element_name(node->symbol, rfx_ode_cell_of(system, node), text);
     }
@@ -91,12 +95,13 @@ void rfx_ode_blame(ode_system *system, const ode_node *node, const char *what)
     char text[RFX_NAME_SIZE];
     const bool undefined = isnan(rfx_ode_evaluate(system, node));
     ODE_FAIL(system->context, node->at, "%s is not finite, because %s is %s", what,
-                 describe_operation(system, node, text), undefined ? "NaN" : "infinite");
+             describe_operation(system, node, text), undefined ? "NaN" : "infinite");
 }
 
 void rfx_ode_blame_rates(ode_system *system)
 {
-    ODE_EACH_STATEMENT (statement, &system->syntax) {
+    ODE_EACH_STATEMENT(statement, &system->syntax)
+    {
         if (statement->kind != KIND_RATE && statement->kind != KIND_CONSTRAINT) {
             continue;
         }

@@ -13,7 +13,8 @@ int rfx_ode_vertex(ode_graph *graph, ode_op op, int a, int b, int c)
     int *bucket = &graph->buckets.at[hash % (uint64_t)graph->buckets.count];
     for (int k = *bucket; k != NO_VERTEX; k = graph->vertices.at[k].same_hash) {
         const ode_vertex *known = &graph->vertices.at[k];
-        if (known->op == op && memcmp(known->operands, vertex.operands, sizeof vertex.operands) == 0) {
+        if (known->op == op &&
+            memcmp(known->operands, vertex.operands, sizeof vertex.operands) == 0) {
             return k;
         }
     }
@@ -55,7 +56,8 @@ static int vertex_of_term(ode_graph *graph, ode_term term)
         return raise_to(graph, stack->at[--stack->count], term.value);
     }
     if (term.op >= PUSH_STATE) {
-        return rfx_ode_vertex(graph, term.op == PUSH_SHARED ? OP_NUMBER : OP_NAME, term.value, 0, 0);
+        return rfx_ode_vertex(graph, term.op == PUSH_SHARED ? OP_NUMBER : OP_NAME, term.value, 0,
+                              0);
     }
     int operands[3] = {0};
     for (int k = rfx_ode_operand_count((ode_op)term.op) - 1; k >= 0; k--) {

@@ -6,10 +6,10 @@
 #include "language/program.h"
 
 enum {
-    FREE_FILL = 64,        /* entries that a let may add before it is worth an unknown */
-    LONG_GRADIENT = 32,    /* one this long is handed on only so many times: */
+    FREE_FILL = 64,     /* entries that a let may add before it is worth an unknown */
+    LONG_GRADIENT = 32, /* one this long is handed on only so many times: */
     MOST_HANDOVERS = 6,
-    SHORT_RECURRENCE = 8   /* elements */
+    SHORT_RECURRENCE = 8 /* elements */
 };
 
 /* One term of a gradient: outer * inner, both cells. In a let's finished gradient, inner is 1. */
@@ -112,8 +112,9 @@ static void collect_terms(assembler *work, int number, int element)
         } else if (kernel->slot_kinds[k] == PUSH_COMPUTED) {
             inherit(work, outlet++->first + element, cell);
         } else if (kernel->slot_kinds[k] == PUSH_STATE && outlet++->bank == BANK_CELLS) {
-            ODE_PUSH(work->kernels->scratch, work->terms,
-                     (term){cell - work->system->first_state, {outlet[-1].first + element, CELL_ONE}});
+            ODE_PUSH(
+                work->kernels->scratch, work->terms,
+                (term){cell - work->system->first_state, {outlet[-1].first + element, CELL_ONE}});
         }
     }
 }
@@ -153,8 +154,9 @@ static void add_up_terms(assembler *work)
             continue;
         }
         const int cell = rfx_ode_add_cells(work->system, ODE_NOWHERE, 1);
-        rfx_ode_emit_instruction(work->builder,
-                                 (ode_instruction){OP_CHAIN, cell, {factors.outer, factors.inner, *total}});
+        rfx_ode_emit_instruction(
+            work->builder,
+            (ode_instruction){OP_CHAIN, cell, {factors.outer, factors.inner, *total}});
         *total = cell;
     }
 }

@@ -54,7 +54,7 @@ typedef struct ode_event {
 } ode_event;
 
 typedef struct ode_switches {
-    ode_watches timed;   /* on t and params */
+    ode_watches timed;    /* on t and params */
     ode_watches stateful; /* on states too */
     ODE_LIST(ode_event) events;
 } ode_switches;

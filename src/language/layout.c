@@ -76,7 +76,7 @@ static void mark_defined(ode_system *system, const ode_statement *piece)
         if (system->flags.at[cell] & IS_DEFINED) {
             char name[RFX_NAME_SIZE];
             ODE_FAIL(system->context, piece->target->at, "%s is declared twice",
-                         rfx_ode_element_name(symbol, cell, name));
+                     rfx_ode_element_name(symbol, cell, name));
         }
         system->flags.at[cell] |= IS_DEFINED;
         if (piece->nonnegative) {
@@ -96,8 +96,8 @@ static void give_cells(ode_system *system, ode_symbol *symbol)
         if (!(system->flags.at[cell] & IS_DEFINED)) {
             char name[RFX_NAME_SIZE];
             ODE_FAIL(system->context, symbol->definitions->target->at,
-                         "%s is never declared; the elements of a state or output leave no gaps",
-                         rfx_ode_element_name(symbol, cell, name));
+                     "%s is never declared; the elements of a state or output leave no gaps",
+                     rfx_ode_element_name(symbol, cell, name));
         }
     }
 }
@@ -128,7 +128,8 @@ static bool worth_inlining(const ode_symbol *let)
 static void lay_out_states(ode_system *system)
 {
     bool any_nonnegative = false;
-    ODE_EACH_STATEMENT (statement, &system->syntax) {
+    ODE_EACH_STATEMENT(statement, &system->syntax)
+    {
         any_nonnegative |= statement->nonnegative;
         if (ode_introduces(statement, KIND_STATE)) {
             find_shape(system, statement->target->symbol);
@@ -137,11 +138,12 @@ static void lay_out_states(ode_system *system)
     }
     if (system->n == 0) {
         ODE_FAIL(system->context, ODE_NOWHERE,
-                     "the model has no states; declare one, as in `state y = 1`");
+                 "the model has no states; declare one, as in `state y = 1`");
     }
     system->first_state = system->cells.count;
     system->nonnegative = any_nonnegative ? ODE_NEW(&system->context->kept, bool, system->n) : NULL;
-    ODE_EACH_STATEMENT (statement, &system->syntax) {
+    ODE_EACH_STATEMENT(statement, &system->syntax)
+    {
         if (ode_introduces(statement, KIND_STATE)) {
             give_cells(system, statement->target->symbol);
         }

@@ -18,10 +18,20 @@ static bool is_digit(char c)
 static const spelling *long_operator(const char *text)
 {
     static const spelling operators[] = {
-        {"..", TOKEN_RANGE},   {"**", '^'},           {"<=", TOKEN_AT_MOST}, {">=", TOKEN_AT_LEAST},
-        {"==", TOKEN_EQUAL},   {"!=", TOKEN_UNEQUAL}, {"≤", TOKEN_AT_MOST},  {"≥", TOKEN_AT_LEAST},
-        {"≠", TOKEN_UNEQUAL},  {"×", '*'},            {"·", '*'},            {"⋅", '*'},
-        {"÷", '/'},            {"…", TOKEN_RANGE},
+        {"..", TOKEN_RANGE},
+        {"**", '^'},
+        {"<=", TOKEN_AT_MOST},
+        {">=", TOKEN_AT_LEAST},
+        {"==", TOKEN_EQUAL},
+        {"!=", TOKEN_UNEQUAL},
+        {"≤", TOKEN_AT_MOST},
+        {"≥", TOKEN_AT_LEAST},
+        {"≠", TOKEN_UNEQUAL},
+        {"×", '*'},
+        {"·", '*'},
+        {"⋅", '*'},
+        {"÷", '/'},
+        {"…", TOKEN_RANGE},
     };
     for (size_t k = 0; k < sizeof operators / sizeof *operators; k++) {
         if (*text == *operators[k].text &&
@@ -170,8 +180,8 @@ void rfx_ode_reject_decimal_comma(ode_parser *parser, int from, int to)
     for (int at = from > 0 ? from : 1; at < to; at++) {
         if (text[at] == ',' && is_digit(text[at - 1]) && is_digit(text[at + 1])) {
             ODE_FAIL(parser->context, at,
-                         "a number cannot contain a comma; write a decimal point, as in 1.5, and "
-                         "no separator between thousands");
+                     "a number cannot contain a comma; write a decimal point, as in 1.5, and "
+                     "no separator between thousands");
         }
     }
 }
@@ -182,7 +192,7 @@ void rfx_ode_unexpected(ode_parser *parser, const char *wanted)
     const char *text = parser->context->text;
     if (token->kind == TOKEN_END || token->kind == TOKEN_NEWLINE) {
         ODE_FAIL(parser->context, parser->consumed, "expected %s, but the %s ends", wanted,
-                     token->kind == TOKEN_END ? "file" : "line");
+                 token->kind == TOKEN_END ? "file" : "line");
     }
     rfx_ode_reject_decimal_comma(parser, token->at - (token->kind == TOKEN_NUMBER), token->at + 1);
     const char *advice = "";
@@ -198,8 +208,7 @@ void rfx_ode_unexpected(ode_parser *parser, const char *wanted)
         advice = "; a comment starts with #";
     }
     ODE_FAIL(parser->context, token->at, "expected %s, not '%.*s'%s", wanted,
-                 token->length < ODE_MAX_NAME ? token->length : ODE_MAX_NAME, text + token->at,
-                 advice);
+             token->length < ODE_MAX_NAME ? token->length : ODE_MAX_NAME, text + token->at, advice);
 }
 
 void rfx_ode_expect(ode_parser *parser, int kind, const char *wanted)

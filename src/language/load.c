@@ -23,12 +23,14 @@ static void show(ode_model *model, ode_symbol *symbol)
 static void list_symbols(ode_model *model)
 {
     ode_pool *kept = &model->context.kept;
-    ODE_EACH_STATEMENT (statement, &model->system.syntax) {
+    ODE_EACH_STATEMENT(statement, &model->system.syntax)
+    {
         if (ode_introduces(statement, KIND_STATE)) {
             show(model, statement->target->symbol);
         }
     }
-    ODE_EACH_STATEMENT (statement, &model->system.syntax) {
+    ODE_EACH_STATEMENT(statement, &model->system.syntax)
+    {
         if (statement->output && statement->target->symbol->output) {
             show(model, statement->target->symbol);
         }
@@ -39,7 +41,8 @@ static void list_symbols(ode_model *model)
         if (param->rank == 0 && !(param->needed & FOR_STRUCTURE)) {
             ODE_PUSH(kept, model->inputs, (ode_symbol_entry){param});
         }
-        for (int cell = param->first; param->assigned && cell < param->first + param->count; cell++) {
+        for (int cell = param->first; param->assigned && cell < param->first + param->count;
+             cell++) {
             ODE_PUSH(kept, model->assignable, (ode_assignable){cell, model->system.cells.at[cell]});
         }
     }
@@ -125,7 +128,8 @@ static rfx_status check_arguments(rfx_model **model, const char *source,
         *model = NULL;
     }
     if (!model || !source) {
-        return RFX_FAILURE(error, RFX_ERR_INPUT, "%s is NULL", model ? "the path or text" : "`model`");
+        return RFX_FAILURE(error, RFX_ERR_INPUT, "%s is NULL",
+                           model ? "the path or text" : "`model`");
     }
     if (options && (options->setting_count < 0 || (options->setting_count && !options->settings))) {
         return RFX_FAILURE(error, RFX_ERR_INPUT, "`settings` does not hold `setting_count` texts");

@@ -55,7 +55,8 @@ static bool update(ode_model *model, const ode_watches *watches, bool crossings_
         if (crossings_only ? watch->step == OP_EQUAL && mode * cells[watch->mode] < 0
                            : !rfx_ode_same_mode(mode, cells[watch->mode])) {
             cells[watch->mode] = crossings_only ? 0 : mode;
-            model->restart |= watch->in_rates;
+            /* The event functions of any other step move with its mode. */
+            model->restart |= watch->in_rates || !is_comparison(watch);
             changed = true;
         }
     }
@@ -96,7 +97,8 @@ static void copy_modes(ode_model *model, bool save)
     const ode_switches *switches = &model->compiled.switches;
     const int timed = switches->timed.count;
     for (int k = 0; k < timed + switches->stateful.count; k++) {
-        const ode_watch *watch = k < timed ? &switches->timed.at[k] : &switches->stateful.at[k - timed];
+        const ode_watch *watch =
+            k < timed ? &switches->timed.at[k] : &switches->stateful.at[k - timed];
         double *mode = &model->system.cells.at[watch->mode];
         *(save ? &model->saved_modes[k] : mode) = save ? *mode : model->saved_modes[k];
     }

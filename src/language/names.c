@@ -35,7 +35,8 @@ static void check_reference(ode_syntax *syntax, ode_node *node, ode_symbol *user
 {
     ode_symbol *symbol = node->symbol;
     if (symbol->kind == KIND_NONE) {
-        if (node->count > 0 || (strcmp(symbol->name, "pi") != 0 && strcmp(symbol->name, "π") != 0)) {
+        if (node->count > 0 ||
+            (strcmp(symbol->name, "pi") != 0 && strcmp(symbol->name, "π") != 0)) {
             reject_unknown(syntax, node, KIND_NONE);
         }
         node->op = OP_NUMBER;
@@ -47,8 +48,7 @@ static void check_reference(ode_syntax *syntax, ode_node *node, ode_symbol *user
     }
     if (symbol->rank != node->count) {
         ODE_FAIL(syntax->context, node->at, "'%s' is an array that takes %d %s, not %d",
-                     symbol->name, symbol->rank, symbol->rank == 1 ? "index" : "indices",
-                     node->count);
+                 symbol->name, symbol->rank, symbol->rank == 1 ? "index" : "indices", node->count);
     }
     if (user) {
         ode_use *use = ODE_NEW(&syntax->context->kept, ode_use, 1);
@@ -81,13 +81,13 @@ static void check_target(ode_syntax *syntax, const ode_statement *statement)
         reject_unknown(syntax, target, statement->kind == KIND_RATE ? KIND_STATE : KIND_NONE);
     }
     if (statement->kind == KIND_RATE && symbol->kind != KIND_STATE) {
-        ODE_FAIL(syntax->context, target->at, "'%s' is %s; only a state has a rate",
-                     symbol->name, kind_name(symbol));
+        ODE_FAIL(syntax->context, target->at, "'%s' is %s; only a state has a rate", symbol->name,
+                 kind_name(symbol));
     }
     if (statement->kind == KIND_ASSIGN && symbol->kind == KIND_LET) {
         ODE_FAIL(syntax->context, target->at,
-                     "'%s' is %s; an event can change only a param or a state", symbol->name,
-                     kind_name(symbol));
+                 "'%s' is %s; an event can change only a param or a state", symbol->name,
+                 kind_name(symbol));
     }
     if (statement->kind != KIND_SHOW) {
         check_reference(syntax, target, NULL);
@@ -126,7 +126,8 @@ static void warn_of_exchange(ode_syntax *syntax, const ode_statement *first)
 
 void rfx_ode_check_names(ode_syntax *syntax)
 {
-    ODE_EACH_STATEMENT (statement, syntax) {
+    ODE_EACH_STATEMENT(statement, syntax)
+    {
         const ode_node *target = statement->target;
         ode_symbol *user = ode_is_declaration(statement) ? target->symbol : NULL;
         if (target && target->symbol) {

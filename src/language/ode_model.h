@@ -26,8 +26,8 @@ typedef struct ode_model {
     ode_context context;
     ode_system system;
     ode_compiled compiled;
-    ode_symbols shown;   /* one for each group of outputs */
-    ode_symbols inputs;  /* scalar params that leave the structure alone */
+    ode_symbols shown;  /* one for each group of outputs */
+    ode_symbols inputs; /* scalar params that leave the structure alone */
     ODE_LIST(ode_assignable) assignable;
 
     double direction; /* of time: 1 or -1 */
@@ -59,7 +59,8 @@ void rfx_ode_run_clock(ode_model *model, double t);
 /* Makes every mode agree with (t, y), and the conditions of `when` with the modes. Returns whether
  * any changed. */
 bool rfx_ode_update_modes(ode_model *model, double t, const double *y);
-/* Puts each equality that has been crossed at the point of crossing. Returns whether there is one. */
+/* Puts each equality that has been crossed at the point of crossing. Returns whether there is one.
+ */
 bool rfx_ode_touch_crossings(ode_model *model, double t, const double *y);
 /* Between these two, the modes are those of (t, y) rather than the frozen ones. */
 void rfx_ode_thaw(ode_model *model, double t, const double *y);

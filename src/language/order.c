@@ -35,7 +35,8 @@ static void order_from(ode_kernels *kernels, visits *stack, int root)
         kernels->levels[top->cell] = VISITING;
         if (top->next_input == ode_input_count(kernel, element)) {
             kernels->levels[top->cell] = top->level + 1;
-            kernels->top_level = top->level < kernels->top_level ? kernels->top_level : top->level + 1;
+            kernels->top_level =
+                top->level < kernels->top_level ? kernels->top_level : top->level + 1;
             ODE_PUSH(kernels->scratch, kernels->order, top->cell);
             stack->count--;
             continue;

@@ -84,8 +84,7 @@ static ode_index *read_range(ode_parser *parser)
     index->name = memcpy(ODE_NEW(pool, char, name.length + 1), parser->context->text + name.at,
                          (size_t)name.length);
     if (index_in_scope(parser)) {
-        ODE_FAIL(parser->context, name.at, "the index '%s' is already in use here",
-                     index->name);
+        ODE_FAIL(parser->context, name.at, "the index '%s' is already in use here", index->name);
     }
     index->bit = parser->scope ? parser->scope->bit << 1U : 1;
     if (index->bit >> ODE_MAX_INDICES) {
@@ -128,7 +127,7 @@ void rfx_ode_read_subscripts(ode_parser *parser, ode_node *name, bool ranges)
     rfx_ode_close(parser, opening);
     if (parser->token.kind == '[') {
         ODE_FAIL(parser->context, parser->token.at,
-                     "indices share one pair of brackets, as in u[i, j]");
+                 "indices share one pair of brackets, as in u[i, j]");
     }
     rfx_ode_summarise(parser->syntax, name);
 }
@@ -161,10 +160,10 @@ static const ode_function *find_function(ode_parser *parser, const ode_token *to
     const ode_symbol *symbol = rfx_ode_find(parser->syntax, name, (size_t)token->length);
     if (nearest.best && !symbol) {
         ODE_FAIL(parser->context, token->at, "unknown function '%s'; did you mean '%s'?", name,
-                     nearest.best);
+                 nearest.best);
     }
     ODE_FAIL(parser->context, token->at,
-                 "'%s' is not a function; subscripts take [ ], and a product needs '*'", name);
+             "'%s' is not a function; subscripts take [ ], and a product needs '*'", name);
 }
 
 static ode_node *read_arguments(ode_parser *parser, const ode_node *place,
@@ -190,7 +189,7 @@ static ode_node *read_arguments(ode_parser *parser, const ode_node *place,
     }
     if (count != wanted && parser->token.kind == ')') {
         ODE_FAIL(parser->context, place->at, "%s takes %d argument%s, not %d", function->name,
-                     wanted, wanted == 1 ? "" : "s", count);
+                 wanted, wanted == 1 ? "" : "s", count);
     }
     return rfx_ode_node(parser->syntax, place, op, given[0], given[1], given[2]);
 }

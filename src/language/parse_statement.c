@@ -59,10 +59,10 @@ static void declare(ode_parser *parser, ode_statement *statement)
     if (earlier && (earlier->kind != statement->kind || earlier->output != statement->output ||
                     rank != symbol->rank || rank == 0)) {
         ODE_FAIL(parser->context, statement->target->at, "'%s' is already declared on line %d%s",
-                     symbol->name, rfx_ode_line(parser->context, earlier->at),
-                     statement->output && earlier->kind != KIND_STATE && !earlier->output
-                         ? "; to show it, write `output` and the name alone"
-                         : "");
+                 symbol->name, rfx_ode_line(parser->context, earlier->at),
+                 statement->output && earlier->kind != KIND_STATE && !earlier->output
+                     ? "; to show it, write `output` and the name alone"
+                     : "");
     }
     symbol->kind = statement->kind;
     symbol->rank = rank;
@@ -95,22 +95,22 @@ static _Noreturn void reject_opener(ode_parser *parser, const ode_node *target)
     const char *name = target->symbol->name;
     if (parser->token.kind == '=') {
         ODE_FAIL(parser->context, target->at,
-                     "say what '%s' is: begin the line with param, state, let or output, or write "
-                     "a rate with a prime, as in y' = ...",
-                     name);
+                 "say what '%s' is: begin the line with param, state, let or output, or write "
+                 "a rate with a prime, as in y' = ...",
+                 name);
     }
     rfx_nearest nearest = {.wanted = name};
     for (int k = 0; k < OPENER_COUNT; k++) {
         rfx_nearest_offer(&nearest, openers[k].word);
     }
     if (nearest.best && target->symbol->kind == KIND_NONE) {
-        ODE_FAIL(parser->context, target->at, "unknown statement '%s'; did you mean '%s'?",
-                     name, nearest.best);
+        ODE_FAIL(parser->context, target->at, "unknown statement '%s'; did you mean '%s'?", name,
+                 nearest.best);
     }
     ODE_FAIL(parser->context, target->at,
-                 "unknown statement '%s'; a line is a rate (y' = ...), an equation (0 = ...), or "
-                 "begins with param, state, let, output, at, when or time",
-                 name);
+             "unknown statement '%s'; a line is a rate (y' = ...), an equation (0 = ...), or "
+             "begins with param, state, let, output, at, when or time",
+             name);
 }
 
 static void read_rate(ode_parser *parser, ode_statement *statement)
@@ -159,7 +159,7 @@ static void read_interval(ode_parser *parser, ode_statement *statement)
     ode_syntax *syntax = parser->syntax;
     if (syntax->interval) {
         ODE_FAIL(parser->context, statement->at, "the interval is already given on line %d",
-                     rfx_ode_line(parser->context, syntax->interval->at));
+                 rfx_ode_line(parser->context, syntax->interval->at));
     }
     syntax->interval = statement;
     statement->value = rfx_ode_read_expression(parser);
@@ -175,9 +175,11 @@ static ode_kind kind_of_line(ode_parser *parser)
         return KIND_CONSTRAINT;
     }
     if (parser->token.kind != TOKEN_NAME) {
-        const bool goes_on = parser->token.kind < TOKEN_NUMBER && strchr("+-*/", parser->token.kind);
-        rfx_ode_unexpected(parser, goes_on ? "a statement (to go on, a line must end in its operator)"
-                                           : "a statement");
+        const bool goes_on =
+            parser->token.kind < TOKEN_NUMBER && strchr("+-*/", parser->token.kind);
+        rfx_ode_unexpected(parser, goes_on
+                                       ? "a statement (to go on, a line must end in its operator)"
+                                       : "a statement");
     }
     for (int k = 0; k < OPENER_COUNT; k++) {
         if (rfx_ode_is_word(parser, &parser->token, openers[k].word)) {

@@ -180,9 +180,8 @@ static void retrace_failure(void *data)
 static const char *explain(void *user)
 {
     ode_model *model = user;
-    if (!isnan(model->failed_time) &&
-        rfx_ode_attempt(&model->context, retrace_failure, model, &model->explanation) !=
-            RFX_ERR_INPUT) {
+    if (!isnan(model->failed_time) && rfx_ode_attempt(&model->context, retrace_failure, model,
+                                                      &model->explanation) != RFX_ERR_INPUT) {
         return NULL;
     }
     return model->explanation.message;
@@ -206,7 +205,8 @@ void rfx_ode_pose_problem(ode_model *model)
         .explain = explain,
     };
     bool timed = compiled->switches.timed.count > 0;
-    ODE_EACH_STATEMENT (statement, &model->system.syntax) {
+    ODE_EACH_STATEMENT(statement, &model->system.syntax)
+    {
         timed |= statement->kind == KIND_AT;
         if (statement->kind == KIND_RATE || statement->kind == KIND_CONSTRAINT) {
             problem->autonomous &= !(statement->value->depends & ON_TIME);

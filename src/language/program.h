@@ -108,7 +108,7 @@ typedef struct ode_product {
 typedef struct ode_jacobian {
     ode_ints rows;
     ode_ints columns;
-    ode_program partials; /* follows the lets, and writes the first entries */
+    ode_program partials;           /* follows the lets, and writes the first entries */
     ODE_LIST(ode_product) products; /* the rest */
     ode_ints procedures;            /* the cell of each procedure variable */
 } ode_jacobian;

@@ -21,8 +21,8 @@ typedef struct tracer {
     ODE_LIST(ode_term) formula;
     ode_ints slots;
     int first_slot;
-    int latest;      /* kernel, counted from 1 */
-    int sum_kernel;  /* likewise */
+    int latest;     /* kernel, counted from 1 */
+    int sum_kernel; /* likewise */
     int constraints;
     int *buckets;
 } tracer;
@@ -156,7 +156,8 @@ static int hoist(tracer *trace, ode_node *node)
 {
     ode_system *system = trace->system;
     if (node->op == OP_NUMBER) {
-        return node->table ? node->table : (node->table = rfx_ode_number_cell(system, node->number));
+        return node->table ? node->table
+                           : (node->table = rfx_ode_number_cell(system, node->number));
     }
     if (node->op == OP_NAME && !(node->count && (node->depends & ON_EVENT))) {
         return referred_cell(system, node);
@@ -352,7 +353,8 @@ void rfx_ode_trace(ode_kernels *kernels, ode_switches *switches)
     tracer trace = {.system = kernels->system, .kernels = kernels, .switches = switches};
     trace.buckets = ODE_NEW(kernels->scratch, int, BUCKETS);
     ODE_RESERVE(kernels->scratch, trace.slots, SEARCHED_SLOTS);
-    ODE_EACH_STATEMENT (statement, &kernels->system->syntax) {
+    ODE_EACH_STATEMENT(statement, &kernels->system->syntax)
+    {
         const ode_symbol *let = statement->kind == KIND_LET ? statement->target->symbol : NULL;
         trace.statement = statement;
         if (statement->kind == KIND_RATE || statement->kind == KIND_CONSTRAINT ||

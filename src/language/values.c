@@ -23,16 +23,17 @@ static const ode_symbol *find_param(ode_system *system, const char *text, const 
 {
     char name[RFX_NAME_SIZE];
     char hint[RFX_NAME_SIZE];
-    rfx_format(name, sizeof name, "%.*s", (int)(length < sizeof name ? length : sizeof name), start);
+    rfx_format(name, sizeof name, "%.*s", (int)(length < sizeof name ? length : sizeof name),
+               start);
     const ode_symbol *symbol = rfx_ode_find(&system->syntax, start, length);
     if (!symbol || symbol->kind == KIND_NONE) {
-        ODE_FAIL(system->context, ODE_NOWHERE, "cannot set %.200s: there is no param '%s'%s",
-                     text, name, rfx_ode_suggest(&system->syntax, name, KIND_PARAM, hint));
+        ODE_FAIL(system->context, ODE_NOWHERE, "cannot set %.200s: there is no param '%s'%s", text,
+                 name, rfx_ode_suggest(&system->syntax, name, KIND_PARAM, hint));
     }
     if (symbol->kind != KIND_PARAM) {
         ODE_FAIL(system->context, symbol->definitions->target->at,
-                     "cannot set %.200s: '%s' is not a param; give it its value through one", text,
-                     name);
+                 "cannot set %.200s: '%s' is not a param; give it its value through one", text,
+                 name);
     }
     return symbol;
 }
@@ -57,7 +58,7 @@ static setting read_setting(ode_system *system, const char *text)
     }
     if (!well_formed || *next != '=') {
         ODE_FAIL(system->context, ODE_NOWHERE, "cannot set '%.200s': write NAME=VALUE",
-                     result.text);
+                 result.text);
     }
     result.symbol = find_param(system, text, name, length);
     rfx_error error;
@@ -90,7 +91,7 @@ static int cell_of_setting(ode_system *system, const setting *given)
     }
     if (!exists || !(system->flags.at[symbol->first + offset] & IS_DEFINED)) {
         ODE_FAIL(system->context, symbol->definitions->target->at,
-                     "cannot set %.200s: '%s' has no such element", given->text, symbol->name);
+                 "cannot set %.200s: '%s' has no such element", given->text, symbol->name);
     }
     return symbol->first + offset;
 }
@@ -129,7 +130,7 @@ static void check_value(ode_system *system, const ode_statement *piece, int cell
     }
     if (piece->nonnegative && value < 0) {
         ODE_FAIL(system->context, piece->target->at, "%s is nonnegative, but starts at %g",
-                     rfx_ode_element_name(symbol, cell, name), value);
+                 rfx_ode_element_name(symbol, cell, name), value);
     }
 }
 
@@ -162,7 +163,7 @@ static void refresh_table(ode_system *system, ode_node *node)
             const double value = rfx_ode_evaluate(system, node);
             if (node->settled && !node->free && (value != 0) != (system->cells.at[cell] != 0)) {
                 ODE_FAIL(system->context, node->at,
-                             "the new value changes this condition, which was settled on loading");
+                         "the new value changes this condition, which was settled on loading");
             }
             system->cells.at[cell] = value;
         }
