@@ -2,6 +2,7 @@
  * found by bisection, dropping each stretch that interval arithmetic shows to be free of one. */
 #include "language/ode_model.h"
 
+#define FURTHEST_TIME (DBL_MAX / 4)
 #define SMALLEST_GAP 1e-100 /* near t = 0, where doubles are needlessly dense */
 /* Rounding may make a comparison waver over the first few doubles beyond its root. */
 #define WAVERING (128 * DBL_EPSILON)
@@ -98,17 +99,18 @@ double rfx_ode_next_time_event(double after, double t_end, void *user)
 {
     ode_model *model = user;
     const ode_switches *switches = &model->compiled.switches;
-    const double direction = model->direction;
+
     double next = NAN;
     for (int k = 0; k < switches->events.count; k++) {
         const double t = rfx_ode_time_of(model, switches->events.at[k].statement);
-        if (direction * t > direction * after && !(direction * t >= direction * next)) {
+        if (ode_is_before(model, after, t) && (isnan(next) || ode_is_before(model, t, next))) {
             next = t;
         }
     }
-    const double from = direction * fmax(direction * after, direction * model->mode_time);
-    const double to = direction * fmin(fmin(direction * next, direction * t_end), DBL_MAX / 4);
-    if (switches->timed.count == 0 || direction * from >= direction * to) {
+    const double from = ode_is_before(model, after, model->mode_time) ? model->mode_time : after;
+    const double limit = ode_is_before(model, next, t_end) ? next : t_end;
+    const double to = fmax(-FURTHEST_TIME, fmin(limit, FURTHEST_TIME));
+    if (switches->timed.count == 0 || !ode_is_before(model, from, to)) {
         return next;
     }
     search hunt = {.model = model, .span = fabs(to - from), .reviewed_at = from};

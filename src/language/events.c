@@ -95,7 +95,7 @@ void rfx_ode_note_conditions(ode_model *model)
 
 static void move_clock(ode_model *model, double t)
 {
-    if (model->direction * t > model->direction * model->mode_time) {
+    if (ode_is_before(model, model->mode_time, t)) {
         model->mode_time = t;
     }
 }

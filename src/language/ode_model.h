@@ -46,6 +46,12 @@ typedef struct ode_model {
     rfx_error explanation;
 } ode_model;
 
+/* It only compares, since arithmetic would flush the double before 0 to zero. */
+static inline bool ode_is_before(const ode_model *model, double earlier, double later)
+{
+    return model->direction > 0 ? earlier < later : earlier > later;
+}
+
 /* problem.c */
 void rfx_ode_pose_problem(ode_model *model);
 rfx_status rfx_ode_outputs(rfx_model *base, double t, const double *y, double *values,

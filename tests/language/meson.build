@@ -1,3 +1,3 @@
-foreach name : ['expressions', 'events']
+foreach name : ['expressions', 'events', 'refusals', 'structure']
   unit_tests += {'language_' + name: files('test_' + name + '.c', 'models.c')}
 endforeach

@@ -30,7 +30,7 @@ static void operators_bind_as_in_mathematics(void **state)
     check_value("y**3**y", 512);
     check_value("1 - y - 3 + +y*3/4/y", -3.25);
     check_value("y^0 + y^0.5 + y^-2.5 + y^7 + y^20", 1 + sqrt(2) + pow(2, -2.5) + 128 + 1048576);
-    check_value("(1e16 + y/2) - 1e16", 0);
+    check_value("(1e16 + floor(y/1.5)) - 1e16", 0);
     check_value("(y > 1) + (y <= 1) + (x != y) + (x == y) + (y >= 1) + (x < 1)", 4);
     check_value("not x > 1 and y > 1 or x > 5", 1);
     check_value("(0 < x < 1) + (0 < y < 1)", 1);
