@@ -5,11 +5,14 @@
  * fill the matrix: such a let becomes a procedure variable, with a row and column of its own. */
 #include "language/program.h"
 
+#include <stdlib.h>
+
 enum {
     FREE_FILL = 64,     /* entries that a let may add before it is worth an unknown */
     LONG_GRADIENT = 32, /* one this long is handed on only so many times: */
     MOST_HANDOVERS = 6,
-    SHORT_RECURRENCE = 8 /* elements */
+    SHORT_RECURRENCE = 8,  /* levels */
+    RECURRING_GRADIENT = 2 /* the longest that a longer recurrence hands on */
 };
 
 /* One term of a gradient: outer * inner, both cells. In a let's finished gradient, inner is 1. */
@@ -161,15 +164,13 @@ static void add_up_terms(assembler *work)
     }
 }
 
+/* The elements of a recurrence, alone or with other arrays, lie on many levels. */
 static bool is_recurrence(const assembler *work, int cell)
 {
     const ode_kernel *kernel = ode_writer(work->kernels, cell);
-    const int element = work->kernels->writers[cell].index;
-    bool found = false;
-    for (int k = 0; kernel->role == ROLE_LET && k < kernel->slot_count && !found; k++) {
-        found = ode_writer(work->kernels, ode_input(kernel, element, k)) == kernel;
-    }
-    return found && kernel->count > SHORT_RECURRENCE;
+    const int *levels = work->kernels->levels;
+    const int rise = levels[*ode_row(kernel, kernel->count - 1)] - levels[*ode_row(kernel, 0)];
+    return abs(rise) > SHORT_RECURRENCE;
 }
 
 /* Multiplied out, a let adds columns * uses entries; as an unknown, columns + uses. */
@@ -179,7 +180,7 @@ static bool would_fill(const assembler *work, int cell, const gradient *own)
     const double uses = work->uses[cell];
     return columns * uses > 2 * (columns + uses) + FREE_FILL ||
            (own->count > LONG_GRADIENT && own->handovers > MOST_HANDOVERS) ||
-           (own->count > 1 && is_recurrence(work, cell));
+           (own->count > RECURRING_GRADIENT && is_recurrence(work, cell));
 }
 
 static void find_gradient(assembler *work, int cell)
