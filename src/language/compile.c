@@ -171,6 +171,24 @@ static void build_switches(compiler *work)
     build_marked(work, &work->compiled->clock);
 }
 
+/* Sums and products of finite values fail only by overflow, which needs no explaining. */
+static bool may_be_undefined(const compiler *work)
+{
+    const ode_system *system = work->kernels.system;
+    bool found = false;
+    for (int cell = 0; cell < system->cells.count && !found; cell++) {
+        found = !isfinite(system->cells.at[cell]);
+    }
+    for (int k = 0; k < work->kernels.list.count && !found; k++) {
+        const ode_code *code = work->kernels.list.at[k].code;
+        for (int j = 0; code && j < code->length; j++) {
+            const int op = code->instructions[j].op;
+            found |= op > OP_MULTIPLY && op < OP_FUSED && op != OP_COPY && op != OP_NEGATE;
+        }
+    }
+    return found;
+}
+
 void rfx_ode_compile(ode_system *system, int threads, ode_compiled *compiled)
 {
     ode_pool *scratch = &system->context->scratch;
@@ -190,6 +208,7 @@ void rfx_ode_compile(ode_system *system, int threads, ode_compiled *compiled)
     work.sorted = ODE_NEW(scratch, int, kernels->order.count);
     work.elements = ODE_NEW(scratch, int, kernels->order.count);
     build_equations(&work);
+    compiled->rates.checked = may_be_undefined(&work);
     build_observed(&work);
     build_switches(&work);
     rfx_ode_prepare_machine(&compiled->machine, system);

@@ -172,8 +172,12 @@ static int emit_run(ode_builder *builder, const ode_job *job, int start)
         ODE_PUSH(scratch, builder->stragglers, start);
         return start + 1;
     }
-    for (int done = 0; done < length; done += BLOCK_LENGTH) {
-        add_block(builder, length - done < BLOCK_LENGTH ? length - done : BLOCK_LENGTH);
+    /* A shorter first block lets the others store whole cache lines. */
+    const int lead =
+        length > BLOCK_LENGTH ? address_of(builder, job, job->code->slot_count, start) % LINE : 0;
+    for (int done = 0, size = lead ? LINE - lead : BLOCK_LENGTH; done < length;
+         done += size, size = BLOCK_LENGTH) {
+        add_block(builder, length - done < size ? length - done : size);
         for (int port = 0; port < port_count(job); port++) {
             const int first = address_of(builder, job, port, start) + done * strides[port];
             ODE_PUSH(kept(builder), builder->program->accesses,

@@ -4,7 +4,7 @@
 #include "base/flush.h"
 
 enum {
-    LINE = 8,                            /* doubles in a cache line */
+
     BUFFER_LENGTH = BLOCK_LENGTH + LINE, /* staggered, so that buffers do not share cache sets */
     MAX_THREADS = 256
 };
@@ -98,7 +98,6 @@ RFX_CLONES static void run_vector(const ode_code *code, double *const *operands,
 RFX_CLONES static bool all_finite(const double *values, int length)
 {
     int64_t faults = 0;
-#pragma omp simd reduction(| : faults)
     for (int i = 0; i < length; i++) {
         faults |= fabs(values[i]) <= DBL_MAX ? 0 : -1;
     }
@@ -190,7 +189,7 @@ static bool run_blocks(const ode_machine *machine, const ode_program *program, c
         run_vector(code, work.operands, block.length);
         for (int port = code->slot_count; port < ports; port++) {
             scatter(&work, accesses[port], work.operands[port], block.length);
-            if (accesses[port].bank == BANK_RESULTS) {
+            if (program->checked && accesses[port].bank == BANK_RESULTS) {
                 finite &= all_finite(work.operands[port], block.length);
             }
         }

@@ -8,6 +8,7 @@
 #include <limits.h>
 
 enum {
+    LINE = 8, /* doubles in a cache line */
     BLOCK_LENGTH = 256,
     MAX_BLOCK_OPERANDS = 512,
     IRREGULAR = INT_MIN /* in place of a stride */
@@ -49,6 +50,7 @@ typedef struct ode_program {
     ODE_LIST(ode_instruction) instructions;
     ODE_LIST(ode_transfer) imports;
     ODE_LIST(ode_transfer) exports;
+    bool checked; /* its blocks look for results that are not finite */
 } ode_program;
 
 typedef struct ode_machine {
@@ -60,7 +62,7 @@ typedef struct ode_machine {
 
 /* execute.c */
 void rfx_ode_prepare_machine(ode_machine *machine, ode_system *system);
-/* Returns true only if all that it wrote to `results` is finite. */
+/* A checked program returns true only if all that it wrote to `results` is finite. */
 bool rfx_ode_run(const ode_machine *machine, const ode_program *program, const double *y,
                  double *results);
 
