@@ -198,10 +198,9 @@ static void threads_change_nothing(void **state)
 static void the_steady_state_follows_conditions_and_inputs(void **state)
 {
     (void)state;
-    started run =
-        start_text("param N = 2\nparam feed = 6\nparam twice = 2*feed\n"
-                   "state y[i in 1..N] = 0\nat 1: twice = 0\nparam on = 1\n"
-                   "y[i in 1..N]' = if(on > 0, i*twice, 0) - if(y[i] > 1, 3*y[i] - 2, y[i])");
+    started run = start_text("param N = 2\nparam feed = 6\nparam twice = 2*feed\n"
+                             "state y[i in 1..N] = 0\nat 1: twice = 0\nparam on = 1\n"
+                             "y[i in 1..N]' = i*twice - if(on > 0 and y[i] > 1, 3*y[i] - 2, y[i])");
     const rfx_model_ops *ops = run.model->ops;
     assert_int_equal(rfx_model_steady(run.model, NULL, run.y, NULL, &run.error), RFX_OK);
     assert_near(run.y[1], 26.0 / 3, 1e-8);
