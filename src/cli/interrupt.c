@@ -1,0 +1,55 @@
+#include "cli/interrupt.h"
+
+#include <signal.h>
+#include <stdatomic.h>
+#include <time.h>
+
+static atomic_int deferred_signal;
+static atomic_llong deferred_at_ms;
+
+double clock_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+bool interrupt_requested(void)
+{
+    return deferred_signal != 0;
+}
+
+double interrupt_seconds(void)
+{
+    return interrupt_requested() ? clock_seconds() - 1e-3 * (double)deferred_at_ms : 0;
+}
+
+void interrupt_deliver(void)
+{
+    if (interrupt_requested()) {
+        signal(deferred_signal, SIG_DFL);
+        raise(deferred_signal);
+    }
+}
+
+/* A prompt repeat is not impatience: `timeout` signals both the process and its group. */
+static void on_signal(int number)
+{
+    if (!interrupt_requested()) {
+        deferred_at_ms = (long long)(1e3 * clock_seconds());
+        deferred_signal = number;
+    } else if (interrupt_seconds() > 1) {
+        interrupt_deliver();
+    }
+}
+
+void interrupt_defer(void)
+{
+    const struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    struct sigaction hangup;
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN) { /* not nohup */
+        sigaction(SIGHUP, &action, NULL);
+    }
+}

@@ -1,0 +1,34 @@
+/* What every chart has around its data: a title, two axes and a grid. */
+#ifndef RFX_CLI_REPORT_FRAME_H
+#define RFX_CLI_REPORT_FRAME_H
+
+#include "cli/report/chart.h"
+
+/* The rectangle that holds the data, in pixels. */
+typedef struct frame {
+    FILE *stream;
+    const axis *x;
+    const axis *y;
+    double left;
+    double right;
+    double top;
+    double bottom;
+} frame;
+
+/* Starts a chart and writes its title. False if the sheet has no room. The caller may shrink the
+ * frame before drawing the axes. */
+bool frame_open(frame *box, sheet *page, const char *title, const axis *x, const axis *y);
+void frame_draw_axes(const frame *box, bool grid);
+void frame_close(const frame *box);
+
+double frame_x(const frame *box, double value);
+double frame_y(const frame *box, double value);
+
+/* `style` names classes of chart_style. */
+void frame_text(const frame *box, double x, double y, const char *style, const char *text,
+                int most_letters);
+
+/* About how many pixels a label takes. */
+double frame_text_width(const char *text, int most_letters);
+
+#endif

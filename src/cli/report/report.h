@@ -1,0 +1,13 @@
+/* --report: one self-contained page, or for a name that ends in .svg the first plots as an image.
+ */
+#ifndef RFX_CLI_REPORT_REPORT_H
+#define RFX_CLI_REPORT_REPORT_H
+
+#include "cli/outcome.h"
+#include "cli/report/recording.h"
+
+/* `record` is NULL or empty where the run never began. */
+rfx_status report_write(const char *path, const outcome *result, const recording *record,
+                        rfx_error *error);
+
+#endif

@@ -1,0 +1,39 @@
+/* What the command line asks for. */
+#ifndef RFX_CLI_REQUEST_H
+#define RFX_CLI_REQUEST_H
+
+#include "cli/vocabulary.h"
+#include "reflux/options.h"
+
+typedef struct text_list {
+    const char **items;
+    int count;
+} text_list;
+
+struct request {
+    const command *command;          /* NULL where only --help or --version is asked for */
+    const char *operand;             /* the model's file, or a component's name */
+    const char *given[OPTION_COUNT]; /* each option's value; "" for a flag, NULL if absent */
+    text_list settings;
+    text_list varied;
+    rfx_options solver;
+    int digits;
+    double save_seconds;
+};
+
+/* The request points into `words`. Free it even after an error. */
+rfx_status request_parse(request *asked, int count, char **words, rfx_error *error);
+void request_free(request *asked);
+
+/* Where the main result goes: the file of -o, or "-". */
+const char *request_output(const request *asked);
+
+/* Refuses to write `path` if it cannot be written, or is one of the other files named on the
+ * command line. `option` is the one that names it. */
+rfx_status request_check_path(const request *asked, option_id option, const char *path,
+                              rfx_error *error);
+
+/* The same for every output named on the command line. */
+rfx_status request_check_outputs(const request *asked, rfx_error *error);
+
+#endif
