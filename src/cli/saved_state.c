@@ -49,7 +49,7 @@ static void get_words(tape *file, void *words, int count)
 {
     for (int i = 0; i < count && !file->cut_short; i++) {
         uint64_t word = 0;
-        file->cut_short = fread_unlocked(&word, sizeof word, 1, file->stream) != 1;
+        file->cut_short = fread(&word, sizeof word, 1, file->stream) != 1;
         word = le64toh(word);
         digest(file, word);
         memcpy((char *)words + sizeof word * (size_t)i, &word, sizeof word);
