@@ -246,14 +246,35 @@ static const char *path_of(const request *asked, option_id id)
     return value && strcmp(value, "FILE") == 0 ? asked->given[id] : NULL;
 }
 
+/* The file that an option writes, or NULL. */
+static const char *output_of(const request *asked, option_id id)
+{
+    return id == OPTION_RESUME || id == OPTION_CASES ? NULL : path_of(asked, id);
+}
+
+static rfx_status spare_input(option_id option, const char *path, const char *input,
+                              rfx_error *error)
+{
+    if (path && input && output_clashes(path, input)) {
+        return RFX_FAILURE(error, RFX_ERR_INPUT, "%s would overwrite the input, %s",
+                           option_specs[option].name, input);
+    }
+    return RFX_OK;
+}
+
+rfx_status request_spare_input(const request *asked, const char *input, rfx_error *error)
+{
+    for (option_id id = 0; id < OPTION_COUNT; id++) {
+        RFX_TRY(spare_input(id, output_of(asked, id), input, error));
+    }
+    return RFX_OK;
+}
+
 rfx_status request_check_path(const request *asked, option_id option, const char *path,
                               rfx_error *error)
 {
     const char *name = option_specs[option].name;
-    if (asked->operand && output_clashes(path, asked->operand)) {
-        return RFX_FAILURE(error, RFX_ERR_INPUT, "%s would overwrite the input, %s", name,
-                           asked->operand);
-    }
+    RFX_TRY(spare_input(option, path, asked->operand, error));
     for (option_id id = 0; id < OPTION_COUNT; id++) {
         const char *other = path_of(asked, id);
         const bool continued = option == OPTION_SAVE && id == OPTION_RESUME;
@@ -268,8 +289,8 @@ rfx_status request_check_path(const request *asked, option_id option, const char
 rfx_status request_check_outputs(const request *asked, rfx_error *error)
 {
     for (option_id id = 0; id < OPTION_COUNT; id++) {
-        if (path_of(asked, id) && id != OPTION_RESUME && id != OPTION_CASES) {
-            RFX_TRY(request_check_path(asked, id, path_of(asked, id), error));
+        if (output_of(asked, id)) {
+            RFX_TRY(request_check_path(asked, id, output_of(asked, id), error));
         }
     }
     if (asked->given[OPTION_TRACE] && !asked->given[OPTION_OUTPUT] &&

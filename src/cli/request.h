@@ -36,4 +36,7 @@ rfx_status request_check_path(const request *asked, option_id option, const char
 /* The same for every output named on the command line. */
 rfx_status request_check_outputs(const request *asked, rfx_error *error);
 
+/* Refuses any output that is `input`, a file that the model reads. */
+rfx_status request_spare_input(const request *asked, const char *input, rfx_error *error);
+
 #endif

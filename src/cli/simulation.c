@@ -3,7 +3,6 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "cli/escape.h"
-#include "cli/output.h"
 #include "reflux/column.h"
 #include "reflux/ode.h"
 
@@ -83,6 +82,9 @@ rfx_status simulation_load(simulation *sim, const request *asked, rfx_error *err
 {
     *sim = (simulation){.asked = asked, .options = asked->solver};
     RFX_TRY(load_model(&sim->model, asked, error));
+    for (int i = 0; rfx_column_series_file(sim->model, i); i++) {
+        RFX_TRY(request_spare_input(asked, rfx_column_series_file(sim->model, i), error));
+    }
     sim->info = rfx_model_describe(sim->model);
     sim->problem = rfx_model_problem(sim->model);
     sim->y = calloc((size_t)sim->problem->n + 1, sizeof *sim->y);

@@ -66,9 +66,9 @@ typedef enum option_id {
 typedef struct option_spec {
     const char *name;
     const char *value; /* what follows it; NULL for a flag */
-    unsigned commands; /* those it applies to */
     const char *help;
     const char *short_name; /* or NULL */
+    unsigned commands;      /* those it applies to */
     bool repeatable;        /* it adds to a list, or the last one counts */
 } option_spec;
 

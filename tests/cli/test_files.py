@@ -45,8 +45,8 @@ class Files(CommandTest):
         self.reflux("run decay.ode " + " ".join(option + " /dev/null" for option in OUTPUTS))
 
     def test_standard_output_by_name(self):
-        self.assertEqual(json.loads(self.reflux("run decay.ode -o /dev/null --stats -").stdout)["t"],
-                         1)
+        text = self.reflux("run decay.ode -o /dev/null --stats -").stdout
+        self.assertEqual(json.loads(text)["t"], 1)
         self.write("log", "earlier\n")
         for name in ("/dev/stdout", "/dev/fd/1"):
             with open(self.folder / "log", "a") as log:

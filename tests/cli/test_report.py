@@ -134,8 +134,8 @@ class Report(CommandTest):
         flags = ("--headless --disable-gpu --disable-quic --no-first-run --disable-sync "
                  "--disable-background-networking --disable-component-update --dump-dom").split()
         dom = subprocess.run(
-            [CHROMIUM, *flags, *["--no-sandbox"] * AS_ROOT, f"--user-data-dir={self.folder}/profile",
-             (self.folder / "probed.html").as_uri()],
+            [CHROMIUM, *flags, *["--no-sandbox"] * AS_ROOT,
+             f"--user-data-dir={self.folder}/profile", (self.folder / "probed.html").as_uri()],
             capture_output=True, encoding="utf-8", timeout=PATIENCE, check=True).stdout
         facts = json.loads(html.unescape(dom.split("FACTS")[1]))
         self.assertEqual((facts["title"], facts["scripts"]), (HOSTILE, 1))

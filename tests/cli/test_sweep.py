@@ -16,7 +16,8 @@ MIXED = "sweep blow_up.ode --vary a=-1:0.55:400"
 
 class Sweep(CommandTest):
     def test_grid(self):
-        text = self.reflux("sweep tanks.ode --steady --vary p=0.1:0.4:4 --vary q=1:100:3:log").stdout
+        line = "sweep tanks.ode --steady --vary p=0.1:0.4:4 --vary q=1:100:3:log"
+        text = self.reflux(line).stdout
         self.assertEqual(list(rows_of(text)[0]), ["p", "q", "status", "a", "b"])
         grid = [(p, q) for p in (0.1, 0.2, 0.3, 0.4) for q in (1, 10, 100)]
         self.assertEqual(list(zip(column_of(text, "p"), column_of(text, "q"))), grid)

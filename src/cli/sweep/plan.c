@@ -57,7 +57,10 @@ static rfx_status trial_open(trial *one, const plan *sweep, long long index, rfx
     }
     memcpy(one->asked.settings.items, common->items, (size_t)common->count * sizeof *common->items);
     RFX_TRY(add_settings(one, sweep, index, error));
-    return simulation_open(&one->sim, &one->asked, error);
+    simulation sim;
+    const rfx_status status = simulation_open(&sim, &one->asked, error);
+    one->sim = sim;
+    return status;
 }
 
 static void trial_close(trial *one)
