@@ -36,6 +36,11 @@ class Files(CommandTest):
         self.refused("sweep decay.ode --cases cases.csv -o cases.csv", "same file")
         self.refused("run decay.ode --resume cases.csv -o cases.csv", "same file")
 
+    def test_a_series_is_an_input_too(self):
+        self.write("log.csv", "t (min),reflux (kmol/h)\n20,90\n30,91\n")
+        self.write("logged.yaml", MODELS["column.yaml"] + "    - {series: log.csv}\n")
+        self.refused("run logged.yaml -o log.csv", "overwrite the input")
+
     def test_outputs_may_not_share_a_file(self):
         os.symlink("new", self.folder / "dangling")
         for option in OUTPUTS[1:]:
