@@ -92,7 +92,12 @@ void chart_cells(sheet *page, const cell_chart *chart)
     if (!frame_open(&box, page, chart->title, chart->x, chart->y)) {
         return;
     }
-    box.right = chart->square ? box.left + box.bottom - box.top : box.right - BAR_ROOM;
+    box.right -= BAR_ROOM;
+    if (chart->square) {
+        const double side = box.bottom - box.top;
+        box.left = (CHART_WIDTH - side) / 2;
+        box.right = box.left + side;
+    }
     draw_cells(&box, chart);
     frame_draw_axes(&box, false);
     if (chart->colours) {

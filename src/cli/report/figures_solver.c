@@ -39,7 +39,7 @@ static void draw_steps(sheet *page, const timeline *time, const rfx_stats *stats
                 &(line_chart){.title = mark_count ? "Step size, with switches of method dotted"
                                                   : "Step size",
                               .x = &time->axis,
-                              .y_name = "h",
+                              .y_name = "step",
                               .y_unit = record->sim->info->time_unit,
                               .logarithmic = true,
                               .curves = curves,
@@ -62,7 +62,8 @@ static void draw_pattern(sheet *page, const rfx_problem *problem)
     const axis across = {.start = 0.5, .end = unknowns + 0.5, .whole = true, .title = "unknown"};
     const axis down = {.start = across.end, .end = 0.5, .whole = true, .title = "equation"};
     char title[RFX_NAME_SIZE];
-    rfx_format(title, sizeof title, "Jacobian pattern, %d × %d", unknowns, unknowns);
+    rfx_format(title, sizeof title, "Jacobian pattern, %d × %d%s", unknowns, unknowns,
+               problem->procedure_count ? ", procedure variables last" : "");
     chart_cells(page, &(cell_chart){.title = title,
                                     .x = &across,
                                     .y = &down,

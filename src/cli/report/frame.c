@@ -44,7 +44,8 @@ bool frame_open(frame *box, sheet *page, const char *title, const axis *x, const
     for (int i = axis_ticks(y, ticks) - 1; i >= 0; i--) {
         widest = fmax(widest, frame_text_width(ticks[i].label, TICK_LABEL_SIZE));
     }
-    *box = (frame){page->stream, x, y, 42 + widest, CHART_WIDTH - 26, 42, CHART_HEIGHT - 50};
+    *box =
+        (frame){page->stream, x, y, 42 + widest, CHART_WIDTH - 26, 42, CHART_HEIGHT - 50, widest};
 
     fprintf(box->stream, "<svg class=\"chart\" role=\"img\" viewBox=\"0 0 %d %d\"", CHART_WIDTH,
             CHART_HEIGHT);
@@ -101,7 +102,8 @@ void frame_draw_axes(const frame *box, bool grid)
     line(box, "rule", box->left, box->bottom, 0, -height);
     frame_text(box, box->left + width / 2, box->bottom + 37, "middle", box->x->title, AXIS_LETTERS);
     fputs("<g transform=\"rotate(-90)\">", box->stream);
-    frame_text(box, -box->top - height / 2, 25, "middle", box->y->title, AXIS_LETTERS);
+    frame_text(box, -box->top - height / 2, box->left - box->label_width - 17, "middle",
+               box->y->title, AXIS_LETTERS);
     fputs("</g>", box->stream);
 }
 

@@ -13,6 +13,7 @@ typedef struct frame {
     double right;
     double top;
     double bottom;
+    double label_width; /* of the widest along y */
 } frame;
 
 /* Starts a chart and writes its title. False if the sheet has no room. The caller may shrink the

@@ -15,7 +15,7 @@ enum {
     RESULT_BYTES = 1300000,
     SOLVER_BYTES = 1700000,
     TITLE_LETTERS = 200,
-    MOST_LISTED = 20 /* warnings, settings and switches */
+    MOST_LISTED = 20 /* warnings, and settings */
 };
 
 static const char page_style[] =
@@ -31,6 +31,8 @@ static const char page_style[] =
     "table{border-collapse:collapse;width:100%;font-size:14px;font-variant-numeric:tabular-nums}"
     "td,th{padding:3px 8px;text-align:right;border-bottom:1px solid #edf0f3;white-space:nowrap}"
     "td:first-child,th:first-child{text-align:left;padding-left:0}"
+    "dl{display:grid;gap:12px;grid-template-columns:repeat(auto-fill,minmax(140px,1fr));margin:0}"
+    "dt{font-size:13px;color:#4a5563}dd{margin:0;font-size:18px;font-weight:600}"
     ".result{display:inline-block;padding:2px 12px;border-radius:14px;font-weight:600;"
     "background:#d9f2e6;color:#0b5d3b}"
     ".result.failure,.note.failure{background:#fde3e0;color:#8f1d14}"
@@ -92,9 +94,13 @@ static void write_statistics(FILE *stream, const outcome *result)
 {
     const rfx_options *options = &result->sim->options;
     fprintf(stream,
-            "<div class=\"card\"><table><tr><th>Statistics<th>\n<tr><td>Method<td>%s\n"
-            "<tr><td>Linear back end<td>%s\n<tr><td>Tolerances<td>rtol %g, atol %g\n"
-            "<tr><td>Seconds<td>%.3g\n<tr><td>Switches of method<td>%d\n",
+            "<h2>Statistics</h2>\n<dl class=\"card\">\n"
+            "<div><dt>Method<dd>%s</div>\n"
+            "<div><dt>Linear back end<dd>%s</div>\n"
+            "<div><dt>Relative tolerance<dd>%g</div>\n"
+            "<div><dt>Absolute tolerance<dd>%g</div>\n"
+            "<div><dt>Seconds<dd>%.3g</div>\n"
+            "<div><dt>Switches of method<dd>%d</div>\n",
             outcome_method(result), outcome_back_end(result),
             options->rtol > 0 ? options->rtol : RFX_DEFAULT_RTOL,
             options->atol > 0 ? options->atol : RFX_DEFAULT_ATOL, result->stats.seconds,
@@ -102,10 +108,10 @@ static void write_statistics(FILE *stream, const outcome *result)
     tally count;
     for (int i = 0; outcome_tally(result, i, &count); i++) {
         if (count.value > 0) {
-            fprintf(stream, "<tr><td>%s<td>%lld\n", count.label, count.value);
+            fprintf(stream, "<div><dt>%s<dd>%lld</div>\n", count.label, count.value);
         }
     }
-    fputs("</table></div>\n", stream);
+    fputs("</dl>\n", stream);
 }
 
 static void draw_results(sheet *page, const timeline *time)
@@ -133,14 +139,13 @@ static void write_page(FILE *stream, const outcome *result, const timeline *time
         if (result->sim->info->kind == RFX_MODEL_COLUMN) {
             write_balances(stream, result->sim->model);
         }
-    }
-    fputs("<h2>Solver</h2>\n<div class=\"cards\" style=\"align-items:start\">\n", stream);
-    if (time) {
+        fputs("<h2>Solver</h2>\n<div class=\"cards\">\n", stream);
         page.byte_limit = SOLVER_BYTES;
         figures_of_solver(&page, time, &result->stats);
+        fputs("</div>\n", stream);
     }
     write_statistics(stream, result);
-    fputs("</div>\n</body></html>\n", stream);
+    fputs("</body></html>\n", stream);
 }
 
 /* It has a background of its own, and so is legible on a dark page too. */
