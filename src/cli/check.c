@@ -55,7 +55,8 @@ static void print_model(FILE *stream, const simulation *sim)
     }
     fprintf(stream, "\n  time                %s to %s\n",
             simulation_time_text(sim, sim->info->t0, from),
-            simulation_time_text(sim, sim->t_end, to));
+            isnan(sim->info->t_end) ? "an end that --until must give"
+                                    : simulation_time_text(sim, sim->t_end, to));
     print_outputs(stream, sim->info);
     fprintf(stream, "  method              %s\n", rfx_method_describe(sim->options.method)->name);
 }

@@ -73,6 +73,15 @@ static rfx_status settle_options(simulation *sim, rfx_error *error)
     if (given[OPTION_UNTIL]) {
         RFX_TRY(simulation_read_time(sim, OPTION_UNTIL, given[OPTION_UNTIL], &sim->t_end, error));
     }
+    if (isnan(sim->t_end)) {
+        if (sim->asked->command->bit & (RUN | SWEEP) && !given[OPTION_STEADY]) {
+            return RFX_FAILURE(error, RFX_ERR_INPUT,
+                               "%s: the file has no interval; add a line such as `time 0 .. 10`, "
+                               "or give --until",
+                               sim->asked->operand);
+        }
+        sim->t_end = sim->info->t0;
+    }
     RFX_TRY(read_step(sim, OPTION_FIRST_STEP, &options->first_step, error));
     RFX_TRY(read_step(sim, OPTION_MAX_STEP, &options->max_step, error));
     return read_step(sim, OPTION_FIXED_STEP, &options->fixed_step, error);

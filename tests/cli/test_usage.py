@@ -71,6 +71,13 @@ class Usage(CommandTest):
             with self.subTest(line):
                 self.refused(line, message)
 
+    def test_only_a_run_needs_an_interval(self):
+        self.write("open.ode", "state y = 0\ny' = 3 - y\n")
+        self.refused("run open.ode", "no interval")
+        self.assertEqual(column_of(self.reflux("run open.ode --until 2").stdout, "t")[-1], 2)
+        self.assert_close(column_of(self.reflux("steady open.ode").stdout, "y"), [3])
+        self.assertIn("--until", self.reflux("check open.ode").stdout)
+
     def test_a_bad_file_is_located(self):
         self.write("bad.ode", "state y = 1\ny' = -z\ntime 0 .. 1\n")
         self.assertRegex(self.reflux("run bad.ode", status=2).stderr, r"^bad\.ode:2:7")
