@@ -21,6 +21,9 @@ add_project_arguments(
   '-fopenmp-simd',
   language: 'c',
 )
+if get_option('fuzz')
+  add_project_arguments('-fsanitize=fuzzer-no-link', '-fno-sanitize-recover=all', language: 'c')
+endif
 if not get_option('simd')
   add_project_arguments('-DRFX_NO_SIMD', language: 'c')
 endif

@@ -1,0 +1,17 @@
+unit_tests += {'memory': files('exercise.c', 'failing_allocator.c', 'test_memory.c')}
+
+localedef = find_program('localedef', required: false)
+if localedef.found() and import('fs').exists('/usr/share/i18n/locales/tr_TR')
+  turkish = custom_target(
+    output: 'tr_TR.ISO-8859-9',
+    command: [localedef, '-i', 'tr_TR', '-f', 'ISO-8859-9', '@OUTPUT@'],
+  )
+  test(
+    'locale',
+    executable('test_locale', 'exercise.c', 'test_locale.c', dependencies: test_dep),
+    env: {'LOCPATH': meson.current_build_dir()},
+    depends: turkish,
+  )
+else
+  warning('the locale test is left out: it needs localedef and the locale sources')
+endif

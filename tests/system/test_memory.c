@@ -1,0 +1,216 @@
+/* Fails each allocation in turn, those of SuiteSparse and libyaml included. */
+#include "base/error.h"
+#include "exercise.h"
+#include "failing_allocator.h"
+#include "reflux/linearize.h"
+#include "reflux/reflux.h"
+#include "testing.h"
+
+#include <stdlib.h>
+
+#define SEEDS RFX_SOURCE_DIR "/tests/fuzz/seeds/"
+
+/* Some work on a model, with a number that stands for its outcome. */
+typedef rfx_status task(rfx_model *model, const rfx_options *options, double *result,
+                        rfx_error *error);
+
+typedef struct scenario {
+    const char *path;
+    const char *setting;
+    task *work;
+    rfx_options options;
+} scenario;
+
+static rfx_status load(const scenario *plan, rfx_model **model, rfx_error *error)
+{
+    const rfx_load_options options = {.settings = &plan->setting, .setting_count = !!plan->setting};
+    return strstr(plan->path, ".ode") ? rfx_ode_load(model, plan->path, &options, error)
+                                      : rfx_column_load(model, plan->path, &options, error);
+}
+
+static rfx_status play(const scenario *plan, double *result, rfx_error *error)
+{
+    rfx_model *model = NULL;
+    rfx_status status = load(plan, &model, error);
+    if (status == RFX_OK) {
+        status = plan->work(model, &plan->options, result, error);
+    }
+    rfx_model_free(model);
+    return status;
+}
+
+/* Each attempt must end in RFX_ERR_MEMORY or, having found another way, in the right result. */
+static void attempt(const scenario *plan, long failure, bool lasting, double expected)
+{
+    double result = NAN;
+    rfx_error error = {""};
+    allocator_start(failure, lasting);
+    const rfx_status status = play(plan, &result, &error);
+    const int leaks = allocator_stop().leaks;
+    const bool clean = status == RFX_ERR_MEMORY
+                           ? strstr(error.message, "memory") != NULL
+                           : status == RFX_OK && fabs(result - expected) <= 1e-4 * fabs(expected);
+    if (!clean || leaks > 0) {
+        fail_msg("%s with %s on %s, allocation %ld%s: %s, %d leaks: %s", plan->path,
+                 rfx_method_describe(plan->options.method)->name,
+                 rfx_linear_name(plan->options.linear), failure, lasting ? " and on" : "",
+                 rfx_status_name(status), leaks, error.message);
+    }
+}
+
+/* Counts on a second pass, since the first lets BLAS and OpenMP set themselves up. */
+static long count_allocations(const scenario *plan, double *result)
+{
+    rfx_error error;
+    if (play(plan, result, &error) != RFX_OK) {
+        fail_msg("%s", error.message);
+    }
+    allocator_start(-1, false);
+    play(plan, result, NULL);
+    const allocator_report report = allocator_stop();
+    assert_int_equal(report.leaks, 0);
+    return report.allocations;
+}
+
+static rfx_status count_states(rfx_model *model, const rfx_options *options, double *result,
+                               rfx_error *error)
+{
+    (void)options;
+    (void)error;
+    *result = rfx_model_problem(model)->n;
+    return RFX_OK;
+}
+
+/* Those of loading are left to the scenarios that only load. */
+static void fail_each_allocation(scenario plan)
+{
+    double expected = 0;
+    const scenario loading = {plan.path, plan.setting, count_states, {0}};
+    const long first = plan.work == count_states ? 0 : count_allocations(&loading, &expected);
+    const long count = count_allocations(&plan, &expected);
+    assert_true(count > first);
+    for (long failure = first; failure < count; failure++) {
+        attempt(&plan, failure, false, expected);
+        attempt(&plan, failure, true, expected);
+    }
+}
+
+static rfx_status linearize(rfx_model *model, const rfx_options *options, double *result,
+                            rfx_error *error)
+{
+    rfx_linearization *linear = NULL;
+    RFX_TRY(rfx_linearize(&linear, model,
+                          &(rfx_linearize_options){.matrices = true, .solver = options}, error));
+    *result = linear->modes[0].real;
+    rfx_linearization_free(linear);
+    return RFX_OK;
+}
+
+static rfx_status examine(rfx_model *model, const rfx_options *options, double *result,
+                          rfx_error *error)
+{
+    double y[100];
+    rfx_structure structure;
+    const rfx_problem *problem = rfx_model_problem(model);
+    RFX_TRY(rfx_model_start(model, 1, y, error));
+    RFX_TRY(rfx_check_jacobian(problem, 0, y, error));
+    RFX_TRY(rfx_describe_structure(problem, options, 0, y, &structure, error));
+    *result = (double)structure.nonzeros;
+    return RFX_OK;
+}
+
+/* As for a host's own f, with no pattern and no Jacobian. */
+static rfx_status run_bare(rfx_model *model, const rfx_options *options, double *result,
+                           rfx_error *error)
+{
+    double y[100];
+    const rfx_problem *given = rfx_model_problem(model);
+    const rfx_problem bare = {.n = given->n, .rhs = given->rhs, .user = given->user};
+    RFX_TRY(rfx_model_start(model, 1, y, error));
+    rfx_solver *solver = NULL;
+    rfx_status status = rfx_solver_create(&solver, &bare, options, 0, y, 1e-3);
+    if (status == RFX_OK) {
+        status = rfx_solver_advance(solver, 1e-3, y);
+    }
+    rfx_error_set(error, "%s", rfx_solver_message(solver));
+    rfx_solver_free(solver);
+    *result = y[0];
+    return status;
+}
+
+static void loading(void **state)
+{
+    (void)state;
+    fail_each_allocation((scenario){SEEDS "ode/everything.ode", "k=2", count_states, {0}});
+    fail_each_allocation(
+        (scenario){SEEDS "column/everything.yaml", "holdup={drum: 3 kmol}", count_states, {0}});
+}
+
+static void models(void **state)
+{
+    (void)state;
+    static const char *const paths[] = {SEEDS "ode/everything.ode", SEEDS "column/everything.yaml",
+                                        SEEDS "column/hydrocarbons.yaml"};
+    for (int i = 0; i < COUNT(paths); i++) {
+        fail_each_allocation((scenario){paths[i], NULL, exercise_run, {.rtol = 1e-3}});
+    }
+}
+
+static void analyses(void **state)
+{
+    (void)state;
+    fail_each_allocation((scenario){SEEDS "ode/stiff.ode", NULL, linearize, {0}});
+    fail_each_allocation((scenario){SEEDS "ode/everything.ode", NULL, linearize, {0}});
+    fail_each_allocation((scenario){SEEDS "column/hydrocarbons.yaml", NULL, linearize, {0}});
+    fail_each_allocation((scenario){SEEDS "ode/stiff.ode", NULL, examine, {0}});
+}
+
+static void every_method(void **state)
+{
+    (void)state;
+    scenario plan = {SEEDS "ode/stiff.ode", NULL, exercise_run, {.rtol = 1e-2, .atol = 1e-4}};
+    for (; rfx_method_describe(plan.options.method); plan.options.method++) {
+        fail_each_allocation(plan);
+    }
+}
+
+static void every_back_end(void **state)
+{
+    (void)state;
+    for (rfx_linear linear = RFX_LINEAR_DENSE; rfx_linear_name(linear); linear++) {
+#ifndef RFX_HAVE_UMFPACK
+        if (linear == RFX_LINEAR_UMFPACK) {
+            continue;
+        }
+#endif
+        /* Radau factors a complex matrix too. Few steps keep UMFPACK's allocations few. */
+        rfx_options options = {.method = RFX_METHOD_RADAU5, .linear = linear, .fixed_step = 5e-3};
+        fail_each_allocation((scenario){SEEDS "ode/stiff.ode", "rate=10", exercise_run, options});
+        options.method = RFX_METHOD_DIRK32;
+        options.ordering = RFX_ORDERING_COLAMD;
+        fail_each_allocation((scenario){SEEDS "ode/stiff.ode", "rate=10", run_bare, options});
+    }
+}
+
+static void the_allocator_sees_a_leak(void **state)
+{
+    (void)state;
+    rfx_model *model = NULL;
+    allocator_start(-1, false);
+    rfx_ode_load(&model, SEEDS "ode/stiff.ode", NULL, NULL);
+    assert_true(allocator_stop().leaks > 0);
+    rfx_model_free(model);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_allocator_sees_a_leak),
+        cmocka_unit_test(loading),
+        cmocka_unit_test(models),
+        cmocka_unit_test(analyses),
+        cmocka_unit_test(every_method),
+        cmocka_unit_test(every_back_end),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
