@@ -189,7 +189,7 @@ static double panel_end(const rfx_column_model *column, const account *of,
     if (of == &column->ledger->local) {
         return step->t;
     }
-    const double steps = rfx_method_describe(step->method)->one_step && step->order > 3 ? 2 : 5;
+    const double steps = rfx_method_describe(step->method)->one_step && step->order > 3 ? 4 : 16;
     const double limit = fmin(rfx_column_next_break(of->panel_to, INFINITY, (void *)column),
                               fmax(column->t_end, step->t));
     return fmin(limit, fmax(step->t, of->panel_to + steps * (step->t - step->t_from)));

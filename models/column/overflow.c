@@ -32,6 +32,7 @@ RFX_INLINE int find_streams(const job *work, const int c, int first, int count,
         alpha[i] = column->spec.volatility[i];
     }
     long long low = 0;
+    RFX_INDEPENDENT
     for (ptrdiff_t j = 0; j < count; j++) {
         double holdup = n[j * c];
         double weighted = alpha[0] * n[j * c];
@@ -44,14 +45,14 @@ RFX_INLINE int find_streams(const job *work, const int c, int first, int count,
         const double inverse = 1 / (holdup * weighted);
         const double draining = (liquid < 0 ? 0 : liquid) * weighted * inverse;
         const double boiling = vapour[j] * holdup * inverse;
-        low |= holdup < least;
+        low += holdup < least ? 1 : 0;
 #pragma GCC unroll 8
         for (int i = 0; i < c; i++) {
             down[j * c + i] = draining * n[j * c + i];
             up[j * c + i] = boiling * alpha[i] * n[j * c + i];
         }
     }
-    return (int)low;
+    return low > 0;
 }
 
 /* Each stage's exchange with its neighbours; the reflux and the ports are added later. */
