@@ -23,8 +23,8 @@ enum {
 
 /* A stage is dry below this part of its initial holdup. */
 #define RFX_COLUMN_DRY 1e-4
-/* A flow below this part of the largest is rounding. */
-#define RFX_COLUMN_STILL 1e-9
+/* A flow below this part of the largest is as good as none. */
+#define RFX_COLUMN_STILL 1e-6
 
 /* One input over time: `from` until `begin`, then a straight line to `to` at `end`. */
 typedef struct rfx_column_track {

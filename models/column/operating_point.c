@@ -159,12 +159,26 @@ static rfx_status set_streams(const search *s, rfx_error *error)
     return RFX_OK;
 }
 
+/* An input that was specified is held at that very value, not at the solver's rounding of it. */
+static void hold_exactly(rfx_column_model *column, const rfx_column_spec *spec)
+{
+    if (spec->kind == RFX_SPEC_REFLUX) {
+        column->watching.liquid[0] = spec->value * column->rate;
+    } else if (spec->kind == (column->holds_boilup ? RFX_SPEC_BOILUP : RFX_SPEC_REBOILER_DUTY)) {
+        column->watching.heat_input = spec->value * column->rate;
+    }
+}
+
 static rfx_status solve(search *s, rfx_error *error)
 {
     const rfx_column_spec specs[SPECS] = {in_moles(s, 0), in_moles(s, 1)};
     RFX_TRY(set_streams(s, error));
-    return s->start == RFX_START_FEED ? rfx_column_fill_with_feed(s->column, specs, error)
-                                      : solve_steady(s, specs, error);
+    RFX_TRY(s->start == RFX_START_FEED ? rfx_column_fill_with_feed(s->column, specs, error)
+                                       : solve_steady(s, specs, error));
+    for (int k = 0; k < SPECS; k++) {
+        hold_exactly(s->column, &specs[k]);
+    }
+    return RFX_OK;
 }
 
 /* Wegstein's step. Returns whether every guess was already right. */

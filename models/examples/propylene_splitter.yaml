@@ -31,14 +31,14 @@ operation:
 controllers:
   - measure: x[1].propylene
     manipulate: reflux
-    gain: 20000 kmol/h
-    integral_time: 6 h
-    max: 8000 kmol/h
+    gain: 60000 kmol/h
+    integral_time: 2 h
+    max: 4500 kmol/h
   - measure: x[152].propane
     manipulate: reboiler_duty
-    gain: 5 MW
-    integral_time: 3 h
-    max: 30 MW
+    gain: 20 MW
+    integral_time: 2 h
+    max: 17 MW
 
 run:
   until: 72 h

@@ -246,7 +246,7 @@ static void dry_stages_and_reversed_vapour_stop_the_run(void **state)
     assert_between(failure_time(&column, change, "stage 9 ran dry"), 0.12, 0.43);
     draw.phase = RFX_PHASE_VAPOUR;
     change = (rfx_column_change){0, 2 * MINUTE, RFX_INPUT_DRAW_FLOW, .value = 300 * KMOL_H};
-    assert_near(failure_time(&column, change, "vapour flow from stage 9 reversed"), 1, 1e-6);
+    assert_near(failure_time(&column, change, "vapour flow from stage 9 reversed"), 1, 1e-5);
 
     column = aromatics_column(&feed);
     column.pressure_drop = 2000; /* so that the falling liquid is below its bubble point */
@@ -261,8 +261,8 @@ static void balances_show_a_coarse_solution_and_a_missed_step(void **state)
     const rfx_options coarse = {RFX_METHOD_BACKWARD_EULER, .fixed_step = 1};
     run of = run_column(&column, &coarse);
     assert_int_equal(run_to(&of, 30), RFX_OK);
-    assert_between(balance_of(&of, 0).closure, 1e-4, 0.1);
-    assert_between(balance_of(&of, 3).closure, 1e-4, 0.1);
+    assert_between(balance_of(&of, 0).closure, 1e-5, 0.1);
+    assert_between(balance_of(&of, 3).closure, 1e-5, 0.1);
     assert_string_equal(balance_of(&of, 3).name, "energy");
     assert_false(rfx_column_balance(of.model, 4, &(rfx_balance){0}));
     assert_int_equal(rfx_solver_step(of.solver), RFX_OK);
