@@ -1,5 +1,5 @@
 /* A point's arrays, and what depends on time alone: the inputs, the feeds and the draws. */
-#include "column/column_model.h"
+#include "column/evaluate.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Puts a column's model together. */
 #include "base/units.h"
-#include "column/column_model.h"
+#include "column/evaluate.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* The column's controllers, energy balances and component balances. */
-#include "column/column_model.h"
+#include "column/evaluate.h"
 
 double rfx_column_measure(const rfx_column_model *column, const rfx_column_point *point, int loop)
 {

@@ -1,5 +1,5 @@
 /* What follows from the holdups alone: compositions, temperatures and enthalpies. */
-#include "column/column_model.h"
+#include "column/evaluate.h"
 
 typedef struct job {
     const rfx_column_model *column;

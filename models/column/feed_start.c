@@ -1,5 +1,5 @@
 /* A start with the mixed feed on every stage, and the flows that keep every level still. */
-#include "column/column_model.h"
+#include "column/evaluate.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* The liquid that leaves each stage, as its level decides. */
-#include "column/column_model.h"
+#include "column/evaluate.h"
 
 #include <math.h>
 

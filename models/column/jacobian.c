@@ -1,7 +1,7 @@
 /* The Jacobian of [f; g] by [y; P], stage by stage. One walk counts the entries, lists them or
  * computes them, so that pattern and values cannot disagree. */
 #include "base/simd.h"
-#include "column/column_model.h"
+#include "column/evaluate.h"
 
 /* One stage's slopes by its own holdups n_k. */
 typedef struct rfx_column_slopes {
@@ -353,7 +353,10 @@ rfx_status rfx_column_jacobian_create(rfx_column_model *column, rfx_error *error
 {
     const size_t c = (size_t)column->components;
     column->slopes = rfx_column_take(column, MEASURED + 1, sizeof *column->slopes);
-    for (int k = 0; column->slopes && k <= MEASURED; k++) {
+    if (!column->slopes) {
+        return RFX_OUT_OF_MEMORY(error);
+    }
+    for (int k = 0; k <= MEASURED; k++) {
         column->slopes[k] = (stage_slopes){.y = rfx_column_take(column, c * c, sizeof(double)),
                                            .liquid = rfx_column_take(column, c, sizeof(double)),
                                            .t = rfx_column_take(column, c, sizeof(double))};

@@ -1,7 +1,7 @@
 /* The balances of a run. What crosses the boundary is integrated over the solver's dense output by
  * Lobatto's five-point rule, and held against the change in the holdups. None of it comes from f's
  * rates, so an error in the equations or in the integration shows. */
-#include "column/column_model.h"
+#include "column/evaluate.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* The compositions and flows that `operation` asks for. The solvers work in moles, so what is given
  * by mass is met by iterating on the molar masses of its streams. */
-#include "column/column_model.h"
+#include "column/evaluate.h"
 #include "column/steady/steady.h"
 
 #include <math.h>

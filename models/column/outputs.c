@@ -1,5 +1,5 @@
 /* What a column reports, and what its unknowns are called. */
-#include "column/column_model.h"
+#include "column/evaluate.h"
 
 #include <math.h>
 
@@ -126,16 +126,13 @@ static void name_procedure(const rfx_column_model *column, int variable, char *n
         rfx_format(name, RFX_NAME_SIZE, "controllers[%d].output", variable + 1);
         return;
     }
-    /* Counted as if the reboiler too had its y among them. */
-    const int fractions = column->has_murphree ? column->components : 0;
-    const int each = fractions + (column->vapour_varies ? 1 : 0);
-    const int place =
-        variable - column->spec.controller_count + (column->vapour_varies ? fractions : each);
-    const int stage = column->stages - place / each;
-    if (place % each < fractions) {
-        rfx_format(name, RFX_NAME_SIZE, "y[%d].%s", stage, column->names[place % each]);
-    } else {
-        rfx_format(name, RFX_NAME_SIZE, "V[%d]", stage);
+    for (int j = 1; j < column->stages; j++) {
+        const int first = rfx_column_vapour_variable(column, j);
+        if (variable == rfx_column_flow_variable(column, j)) {
+            rfx_format(name, RFX_NAME_SIZE, "V[%d]", j + 1);
+        } else if (first >= 0 && variable >= first && variable < first + column->components) {
+            rfx_format(name, RFX_NAME_SIZE, "y[%d].%s", j + 1, column->names[variable - first]);
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 /* The right-hand side of a tall, simple column, in one vectorised pass over memory. */
 #include "base/simd.h"
-#include "column/column_model.h"
+#include "column/evaluate.h"
 
 #include <math.h>
 

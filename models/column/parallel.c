@@ -1,4 +1,4 @@
-#include "column/column_model.h"
+#include "column/evaluate.h"
 
 #include <fenv.h>
 

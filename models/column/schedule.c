@@ -1,6 +1,6 @@
 /* The inputs over time: steps and ramps, as time events. */
 #include "base/number.h"
-#include "column/column_model.h"
+#include "column/evaluate.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* The initial state: levels, level laws and controllers, set about an operating point. */
-#include "column/column_model.h"
+#include "column/evaluate.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,3 +1,3 @@
-foreach name : ['create', 'equations', 'operation']
+foreach name : ['create', 'equations', 'operation', 'references']
   unit_tests += {'column_' + name: files('test_' + name + '.c', 'columns.c')}
 endforeach

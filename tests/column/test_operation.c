@@ -217,9 +217,9 @@ static void proportional_control_leaves_an_offset(void **state)
     run_free(&of);
 }
 
-static double failure_time(rfx_column *column, rfx_column_change change, const char *cause)
+static double failure_time(rfx_column column, rfx_column_change change, const char *cause)
 {
-    run of = run_with(column, &change, 1);
+    run of = run_with(&column, &change, 1);
     assert_int_equal(run_to(&of, 60), RFX_ERR_CALLBACK);
     assert_contains(rfx_solver_message(of.solver), cause);
     assert_between(worst_closure(&of), 0, 1e-6);
@@ -239,32 +239,40 @@ static void dry_stages_and_reversed_vapour_stop_the_run(void **state)
     /* The level falls until the product stops, 1 kmol down, and then in a straight line. */
     const double shut = 2 * log(8.0 / 5);
     rfx_column_change change = {.value = 200 * KMOL_H};
-    assert_near(failure_time(&column, change, "reflux drum (stage 1) ran dry"), shut + 4.8, 2e-3);
+    assert_near(failure_time(column, change, "reflux drum (stage 1) ran dry"), shut + 4.8, 2e-3);
     change = (rfx_column_change){.input = RFX_INPUT_BOILUP, .value = 230 * KMOL_H};
-    assert_near(failure_time(&column, change, "reboiler (stage 12) ran dry"), shut + 6, 2e-3);
+    assert_near(failure_time(column, change, "reboiler (stage 12) ran dry"), shut + 6, 2e-3);
     change = (rfx_column_change){.input = RFX_INPUT_DRAW_FLOW, .value = 250 * KMOL_H};
-    assert_between(failure_time(&column, change, "stage 9 ran dry"), 0.12, 0.43);
+    assert_between(failure_time(column, change, "stage 9 ran dry"), 0.12, 0.43);
     draw.phase = RFX_PHASE_VAPOUR;
     change = (rfx_column_change){0, 2 * MINUTE, RFX_INPUT_DRAW_FLOW, .value = 300 * KMOL_H};
-    assert_near(failure_time(&column, change, "vapour flow from stage 9 reversed"), 1, 1e-5);
+    assert_near(failure_time(column, change, "vapour flow from stage 9 reversed"), 1, 1e-5);
 
     column = aromatics_column(&feed);
     column.pressure_drop = 2000; /* so that the falling liquid is below its bubble point */
     change = (rfx_column_change){3 * MINUTE, .input = RFX_INPUT_REBOILER_DUTY, .value = 0};
-    assert_near(failure_time(&column, change, "reversed"), 3, 1e-9);
+    assert_near(failure_time(column, change, "reversed"), 3, 1e-9);
 }
 
 static void balances_show_a_coarse_solution_and_a_missed_step(void **state)
 {
     (void)state;
-    const rfx_column column = elaborate_column();
-    const rfx_options coarse = {RFX_METHOD_BACKWARD_EULER, .fixed_step = 1};
+    const rfx_column_change cut = {.input = RFX_INPUT_REBOILER_DUTY, .value = 900 * KW};
+    const rfx_options coarse = {RFX_METHOD_BACKWARD_EULER, .fixed_step = 2};
+    rfx_column_feed feed;
+    rfx_column column = aromatics_column(&feed);
+    column.run.changes = &cut;
+    column.run.change_count = 1;
+    column.run.until = 8 * MINUTE;
     run of = run_column(&column, &coarse);
-    assert_int_equal(run_to(&of, 30), RFX_OK);
-    assert_between(balance_of(&of, 0).closure, 1e-5, 0.1);
-    assert_between(balance_of(&of, 3).closure, 1e-5, 0.1);
+    assert_int_equal(run_to(&of, 8), RFX_OK);
+    assert_between(balance_of(&of, 0).closure, 1e-4, 0.1);
+    assert_between(balance_of(&of, 3).closure, 1e-4, 0.1);
     assert_string_equal(balance_of(&of, 3).name, "energy");
     assert_false(rfx_column_balance(of.model, 4, &(rfx_balance){0}));
+    run_free(&of);
+
+    of = run_column(&column, &coarse);
     assert_int_equal(rfx_solver_step(of.solver), RFX_OK);
     assert_int_equal(rfx_solver_step(of.solver), RFX_OK);
     assert_int_equal(rfx_model_observe(of.model, of.solver, NULL), RFX_ERR_INPUT);
