@@ -2,12 +2,7 @@
  * place where they are contiguous. The stragglers are gathered, and a short job is unrolled. */
 #include "language/program.h"
 
-enum {
-    FEWEST_IN_BLOCKS = 8,
-    SHORTEST_RUN = 16,
-    WIDEST_GAP = 8,
-    THREADED_WORK = 60000 /* elements times instructions */
-};
+enum { FEWEST_IN_BLOCKS = 8, SHORTEST_RUN = 16, WIDEST_GAP = 8 };
 
 static ode_pool *kept(const ode_builder *builder)
 {
@@ -119,35 +114,68 @@ static void add_block(ode_builder *builder, int length)
     ode_program *program = builder->program;
     ode_pass *pass = &program->passes.at[program->passes.count - 1];
     pass->count++;
+    pass->work += (double)length * pass->code->length;
     pass->longest = length > pass->longest ? length : pass->longest;
     ODE_PUSH(kept(builder), program->blocks, (ode_block){length, program->accesses.count});
 }
 
-/* How many strides lead from one element to the next, or 0 if its ports disagree. A run of rates
- * may step over a short gap, as at the end of each row of a grid: it writes nonsense there, which
- * is far cheaper than stopping, and a later pass puts that right. */
-static int strides_to_next(const ode_builder *builder, const ode_job *job, const int *strides,
-                           int position)
+/* Whether the targets between those of two elements will be written later: by the elements in
+ * between or, for rates, by any pass that is still to come. */
+static bool may_cross(const ode_builder *builder, const ode_job *job, int from, int to)
 {
     const int target = job->code->slot_count;
-    int steps = 1;
-    if (builder->written && strides[target] == 1) {
-        const int row = address_of(builder, job, target, position);
-        steps = address_of(builder, job, target, position + 1) - row;
-        for (int k = 1; k < steps; k++) {
-            if (k > WIDEST_GAP || job->kernel->role != ROLE_RATE || builder->written[row + k]) {
-                return 0;
-            }
+    const int first = address_of(builder, job, target, from);
+    const int gap = address_of(builder, job, target, to) - first;
+    const bool rates = builder->written && job->kernel->role == ROLE_RATE;
+    bool later = rates ? gap > 0 && gap <= WIDEST_GAP : gap == to - from;
+    for (int k = 1; later && k < gap; k++) {
+        later = rates ? !builder->written[first + k]
+                      : address_of(builder, job, target, from + k) == first + k;
+    }
+    return later;
+}
+
+/* How many strides lead from one element to a later one, or 0 if its ports disagree. A run may step
+ * over a short gap, as at the end of each row of a grid. It writes nonsense there, which is far
+ * cheaper than stopping, and a later pass puts that right. */
+static int strides_between(const ode_builder *builder, const ode_job *job, const int *strides,
+                           int from, int to)
+{
+    const int target = job->code->slot_count;
+    int steps = to - from;
+    if (strides[target] == 1) {
+        steps = address_of(builder, job, target, to) - address_of(builder, job, target, from);
+        if ((steps != 1 || to != from + 1) && !may_cross(builder, job, from, to)) {
+            return 0;
         }
     }
     for (int port = 0; port < port_count(job); port++) {
         const int advance =
-            address_of(builder, job, port, position + 1) - address_of(builder, job, port, position);
-        if (steps < 1 || advance != (long long)steps * strides[port]) {
+            address_of(builder, job, port, to) - address_of(builder, job, port, from);
+        if (advance != (long long)steps * strides[port]) {
             return 0;
         }
     }
     return steps;
+}
+
+/* Extends a run from *last for as long as it goes, and returns its length. The elements that it
+ * steps over become stragglers. */
+static int measure_run(ode_builder *builder, const ode_job *job, const int *strides, int *last)
+{
+    int length = 1;
+    for (int next = *last + 1; next < job->count && next - *last <= WIDEST_GAP; next++) {
+        const int steps = strides_between(builder, job, strides, *last, next);
+        if (steps > 0) {
+            while (++*last < next) {
+                ODE_PUSH(builder->kernels->scratch, builder->stragglers, *last);
+            }
+            length += steps;
+        } else if (strides[job->code->slot_count] != 1 || length < WIDEST_GAP) {
+            break;
+        }
+    }
+    return length;
 }
 
 /* Emits the run that begins at `start`, unless it is short. Returns the position after it. */
@@ -159,24 +187,18 @@ static int emit_run(ode_builder *builder, const ode_job *job, int start)
         strides[port] =
             address_of(builder, job, port, start + 1) - address_of(builder, job, port, start);
     }
+    const int earlier_stragglers = builder->stragglers.count;
     int last = start;
-    int length = 1;
-    for (; last + 1 < job->count; last++) {
-        const int steps = strides_to_next(builder, job, strides, last);
-        if (steps == 0) {
-            break;
-        }
-        length += steps;
-    }
+    const int length = measure_run(builder, job, strides, &last);
     if (last - start + 1 < SHORTEST_RUN) {
+        builder->stragglers.count = earlier_stragglers;
         ODE_PUSH(scratch, builder->stragglers, start);
         return start + 1;
     }
     /* A shorter first block lets the others store whole cache lines. */
-    const int lead =
-        length > BLOCK_LENGTH ? address_of(builder, job, job->code->slot_count, start) % LINE : 0;
-    for (int done = 0, size = lead ? LINE - lead : BLOCK_LENGTH; done < length;
-         done += size, size = BLOCK_LENGTH) {
+    const int offset = address_of(builder, job, job->code->slot_count, start) % LINE;
+    int size = length > BLOCK_LENGTH ? BLOCK_LENGTH - offset : length;
+    for (int done = 0; done < length; done += size, size = BLOCK_LENGTH) {
         add_block(builder, length - done < size ? length - done : size);
         for (int port = 0; port < port_count(job); port++) {
             const int first = address_of(builder, job, port, start) + done * strides[port];
@@ -211,20 +233,29 @@ static void emit_gathered(ode_builder *builder, const ode_job *job, const int *p
     }
 }
 
-static void emit_blocks(ode_builder *builder, const ode_job *job)
+static void begin_pass(ode_builder *builder, const ode_code *code)
 {
-    const ode_code *code = job->code;
-    const ode_pass pass = {.code = code,
-                           .first = builder->program->blocks.count,
-                           .threaded = (double)job->count * code->length >= THREADED_WORK};
-    ODE_PUSH(kept(builder), builder->program->passes, pass);
+    ode_program *program = builder->program;
+    if (program->passes.count > 0 && program->passes.at[program->passes.count - 1].count == 0) {
+        return;
+    }
+    ODE_PUSH(kept(builder), program->passes,
+             (ode_pass){.code = code, .first = program->blocks.count});
     if (code->operand_count > builder->machine->buffer_count) {
         builder->machine->buffer_count = code->operand_count;
     }
+}
+
+static void emit_blocks(ode_builder *builder, const ode_job *job)
+{
     ode_ints *stragglers = &builder->stragglers;
     stragglers->count = 0;
+    begin_pass(builder, job->code);
     for (int position = 0; position < job->count;) {
         position = emit_run(builder, job, position);
+    }
+    if (stragglers->count > 0) {
+        begin_pass(builder, job->code); /* so that no thread is still writing over them */
     }
     for (int done = 0; done < stragglers->count; done += BLOCK_LENGTH) {
         const int left = stragglers->count - done;

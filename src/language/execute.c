@@ -6,7 +6,8 @@
 enum {
 
     BUFFER_LENGTH = BLOCK_LENGTH + LINE, /* staggered, so that buffers do not share cache sets */
-    MAX_THREADS = 256
+    MAX_THREADS = 256,
+    THREADED_WORK = 60000 /* less takes about as long as waking the threads */
 };
 
 RFX_INLINE double link(int kind, double chain, double next)
@@ -202,7 +203,7 @@ static bool run_pass(const ode_machine *machine, const ode_program *program, con
 {
     double *const banks[BANK_COUNT] = {machine->cells, (double *)y, results};
 #ifdef _OPENMP
-    if (pass->threaded && machine->threads > 1) {
+    if (pass->work >= THREADED_WORK && machine->threads > 1) {
         const unsigned callers_mode = rfx_flush_begin();
         rfx_flush_end(callers_mode);
         bool finite = true;

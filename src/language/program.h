@@ -9,7 +9,7 @@
 
 enum {
     LINE = 8, /* doubles in a cache line */
-    BLOCK_LENGTH = 256,
+    BLOCK_LENGTH = 384,
     MAX_BLOCK_OPERANDS = 512,
     IRREGULAR = INT_MIN /* in place of a stride */
 };
@@ -33,7 +33,7 @@ typedef struct ode_pass {
     int first;            /* block or instruction */
     int count;
     int longest; /* block */
-    bool threaded;
+    double work; /* elements times instructions */
 } ode_pass;
 
 /* Scalar instructions see only cells, so states are copied in and results out. */
