@@ -101,8 +101,9 @@ class Rows(CommandTest):
         self.assertRegex(seen, r"^ +t, +y\r\n +1, +0\.367879")
 
     def test_progress_goes_to_a_terminal_alone(self):
-        piped = self.start("run endless.ode --until 1e8 -o /dev/null")
-        _, seen = self.watch("run endless.ode --until 1e8 --method dopri5", "stderr", "left")
+        line = "run endless.ode --until 1e9 --max-steps 1e15 --method dopri5 -o /dev/null"
+        piped = self.start(line)
+        _, seen = self.watch(line, "stderr", "left")
         self.assertRegex(seen, r"\r\[[# ]+\] +\d+% +t = \S+ +step \S+ +dopri5 +.* left")
         piped.terminate()
         self.assertNotIn(b"\r", piped.stderr.read())

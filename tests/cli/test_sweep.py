@@ -24,7 +24,7 @@ class Sweep(CommandTest):
         self.assert_close(column_of(text, "b"), [(p / 2 + q) / 5 for p, q in grid])
 
     def test_final_values(self):
-        text = self.reflux("sweep decay.ode --vary k=-1,2,2*2 --until 0.5 --select y").stdout
+        text = self.reflux("sweep decay.ode --vary k=-1,2,4 --until 0.5 --select y").stdout
         self.assertEqual(column_of(text, "t"), [0.5] * 3)
         self.assert_close(column_of(text, "y"), [math.exp(-k / 2) for k in (-1, 2, 4)])
 
@@ -83,7 +83,7 @@ class Sweep(CommandTest):
         self.assertEqual(spread.stdout, self.reflux(line).stdout)
 
     def test_an_interrupt_keeps_the_finished_cases(self):
-        process = self.start("sweep endless.ode --until 1e9 --vary w=0,1,1")
+        process = self.start("sweep endless.ode --until 1e9 --max-steps 1e15 --vary w=0,1,1")
         text = process.stdout.readline() + process.stdout.readline()
         process.send_signal(signal.SIGINT)
         self.assertEqual(text + process.stdout.read(), b"w,status,t,x,v\n0,ok,1000000000,1,0\n")

@@ -23,7 +23,7 @@ void timeline_make(timeline *time, const recording *record)
 
     time->record = record;
     time->elapsed = logarithmic || (end != start && fabs(start) > 1e3 * fabs(end - start));
-    range_add(&range, logarithmic ? fabs(record->steps[steps / 20].t - start) : 0);
+    range_add(&range, logarithmic ? fabs(record->steps[steps / 50].t - start) : 0);
     time->axis = axis_over(&range, logarithmic, 0);
     if (!time->elapsed) {
         time->axis = (axis){.start = start, .end = range.high > 0 ? end : start + fabs(start) + 1};

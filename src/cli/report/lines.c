@@ -22,7 +22,7 @@ static double value_at(const curve *line, int k)
     return line->y[k * line->stride];
 }
 
-/* Whether a linear axis would flatten a curve: all of it, or over most of the chart's width. */
+/* Whether a linear axis would flatten a curve over much of the chart's width. */
 static bool is_flattened(const curve *line, const axis *x, const value_range *range)
 {
     double flattened = 0;
@@ -31,7 +31,7 @@ static bool is_flattened(const curve *line, const axis *x, const value_range *ra
             flattened += fabs(axis_place(x, line->x[k]) - axis_place(x, line->x[k - 1]));
         }
     }
-    return flattened > 0.5;
+    return flattened > 1.0 / 3;
 }
 
 static axis vertical_axis(const line_chart *chart)
