@@ -44,7 +44,7 @@ static void lay_out(rfx_stages *s, const rfx_thermo *thermo, arena *memory)
 {
     const size_t n = (size_t)thermo->count;
     const size_t blocks = s->stride / LANES;
-    double **const scalars[] = {&s->pressure, &s->t, &s->h_liquid, &s->h_vapour};
+    double **const scalars[] = {&s->pressure, &s->t, &s->h_liquid, &s->cp_liquid, &s->h_vapour};
     double **const vectors[] = {&s->x, &s->k, &s->y, &s->g, &s->dt, &s->work->ln_k};
     for (size_t i = 0; i < sizeof scalars / sizeof *scalars; i++) {
         *scalars[i] = (double *)take(memory, blocks);
@@ -215,6 +215,7 @@ RFX_CLONES static int bubble(rfx_stages *s)
         }
         scatter(s, first, &block->t, 1, s->t);
         scatter(s, first, &block->liquid.h, 1, s->h_liquid);
+        scatter(s, first, &block->liquid.cp, 1, s->cp_liquid);
         scatter(s, first, &block->vapour.h, 1, s->h_vapour);
         scatter(s, first, block->ln_k, block->count, s->work->ln_k);
         scatter(s, first, block->k, block->count, s->k);

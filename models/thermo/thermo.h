@@ -64,6 +64,7 @@ typedef struct rfx_stages {
     double *k;        /* vector: y_i / x_i, also where x_i = 0 */
     double *y;        /* vector: the vapour in equilibrium */
     double *h_liquid; /* J/mol */
+    double *cp_liquid; /* at fixed x */
     double *h_vapour; /* of y */
     double *g;        /* vector: dH/dn_i along the bubble curve; h_liquid's slope is g - h_liquid */
     double *dt;       /* vector: t by k */

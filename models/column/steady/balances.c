@@ -73,6 +73,7 @@ static void balance_component(rfx_steady *s, int i)
     const double tiny = NEGLIGIBLE * s->total_feed;
     double net_up = *rfx_steady_vapour(s, 0) * s->y[rfx_steady_at(s, 0, i)];
     double imbalance = 0;
+    double richest = 0;
     for (int j = 0; j < s->stages; j++) {
         const size_t at = rfx_steady_at(s, j, i);
         const double x = s->boiling->x[at];
@@ -84,17 +85,20 @@ static void balance_component(rfx_steady *s, int i)
         const double residual = (net_below - net_up) + (p->feed[j * s->count + i] - drawn);
         const double through = liquid * x + vapour * s->y[at] + drawn;
         s->residual[j * s->width + 1 + i] = residual;
-        s->residual[j * s->width] -= s->boiling->g[at] * residual;
+        s->residual[j * s->width] -= rfx_steady_stored_heat(s, j, i) * residual;
         s->through[j * s->count + i] = through;
         s->local_error = worse(s->local_error, fabs(residual) / (through + tiny));
         s->bulk_error = worse(s->bulk_error, fabs(residual) / (liquid + vapour));
         imbalance += residual;
+        richest = x > richest ? x : richest;
         net_up = net_below;
     }
-    s->overall_error = worse(s->overall_error, fabs(imbalance) / (s->fed[i] + tiny));
+    /* A trace in the feed that builds up inside shares the round-off of the total flows. */
+    const double scale = s->fed[i] + 1e-4 * richest * s->total_feed + tiny;
+    s->overall_error = worse(s->overall_error, fabs(imbalance) / scale);
 }
 
-/* The energy row is that of the dynamics: the heat gained, less g times the matter gained. */
+/* An energy row is the heat gained, less that of the matter gained. */
 bool rfx_steady_evaluate(rfx_steady *s)
 {
     if (!find_phases(s)) {

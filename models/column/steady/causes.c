@@ -77,36 +77,65 @@ static void append_cause(const rfx_steady *s, const rfx_steady_spec *unmet, rfx_
     }
 }
 
-rfx_status rfx_steady_explain_limit(const rfx_steady *s, const rfx_goal *goal, rfx_error *error)
+/* The search has ended on the edge of its range, or a flow has stopped it: finds the flow. */
+static rfx_limit vanished_flow(const rfx_steady *s)
 {
-    const rfx_steady_spec *unmet = s->limit.held_gave_way ? &goal->held : &goal->sought;
+    rfx_limit limit = s->nearest_limit;
+    double least = 1e-4 * s->total_feed;
+    if (limit.held_gave_way) {
+        return limit;
+    }
+    limit.reached = false;
+    for (int k = 0; k < 2 * s->stages; k++) {
+        const double flow = k % 2 ? *rfx_steady_liquid(s, k / 2) : *rfx_steady_vapour(s, k / 2);
+        if (flow < 0.9 * least && flow > 1e-12 * least) {
+            least = flow;
+            limit = (rfx_limit){.reached = true, .is_vapour = k % 2 == 0, .stage = k / 2};
+        }
+    }
+    return limit;
+}
+
+static rfx_status explain_flows(rfx_steady *s, const rfx_goal *goal, rfx_error *error)
+{
+    s->limit = vanished_flow(s);
+    const bool alone = s->limit.held_gave_way;
+    const rfx_steady_spec *unmet = alone ? &goal->held : &goal->sought;
     const double bound = rfx_steady_measure(s, unmet);
     char text[RFX_MESSAGE_SIZE];
     rfx_error_set(error, "no steady state has %s", rfx_steady_describe(s, unmet, text));
-    if (!s->limit.held_gave_way) {
+    if (!alone) {
         rfx_error_append(error, " with %s", rfx_steady_describe(s, &goal->held, text));
     }
     rfx_error_append(error, ": ");
-    append_cause(s, unmet, error);
-    rfx_error_append(error, "; the %s must be %s %s%.5g%s", quantities[unmet->quantity].name,
+    if (s->limit.reached) {
+        append_cause(s, unmet, error);
+    } else {
+        rfx_error_append(error, "no split of the feed between the products gives it");
+    }
+    rfx_error_append(error, "; the %s must be %s about %.4g%s", quantities[unmet->quantity].name,
                      bound > unmet->value ? "above" : "below",
-                     s->limit.held_gave_way ? "about " : "",
                      bound * quantities[unmet->quantity].per_si, quantities[unmet->quantity].unit);
     return RFX_ERR_INFEASIBLE;
 }
 
-rfx_status rfx_steady_explain_failure(const rfx_steady *s, rfx_error *error)
+rfx_status rfx_steady_explain(rfx_steady *s, const rfx_goal *goal, rfx_error *error)
 {
-    if (s->no_boiling >= 0) {
+    if (!s->lost && s->no_boiling >= 0) {
         rfx_error_set(error,
-                      "no steady state: the liquid on stage %d does not boil: ", s->no_boiling + 1);
+                      "no steady state: the liquid on stage %d cannot boil: ", s->no_boiling + 1);
         rfx_thermo_explain_no_boiling(s->problem->thermo, s->problem->pressure[s->no_boiling],
                                       s->no_boiling_x, error);
         return RFX_ERR_INFEASIBLE;
     }
-    return RFX_FAILURE(error, RFX_ERR_CONVERGENCE,
-                       "the steady state did not converge in %d iterations, and no specification "
-                       "was shown to be impossible; try reflux ratio and distillate as the "
-                       "specifications, or start the run from the feed",
-                       s->iterations);
+    if (s->lost || s->nearest_miss == INFINITY || !rfx_steady_restore(s, s->nearest)) {
+        return RFX_FAILURE(error, RFX_ERR_CONVERGENCE,
+                           "the steady state did not converge in %d iterations, and no "
+                           "specification was shown to be impossible; try reflux ratio and "
+                           "distillate as the specifications, or start the run from the feed",
+                           s->iterations);
+    }
+    return rfx_is_purity(&goal->sought) && !s->nearest_limit.held_gave_way
+               ? rfx_steady_explain_purity(s, goal, error)
+               : explain_flows(s, goal, error);
 }

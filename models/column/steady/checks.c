@@ -106,9 +106,9 @@ static bool purities_can_balance(const rfx_steady *s, const rfx_steady_spec *a,
         const double fed = s->fed[spec->component];
         capacity += fmin(fed / spec->value, (s->total_feed - fed) / (1 - spec->value));
     }
-    const double z = s->fed[a->component] / s->total_feed;
-    const bool lever = a->component == b->component && s->products == s->total_feed;
-    return lever ? (a->value - z) * (b->value - z) < 0 : capacity >= s->products * (1 - 1e-12);
+    const double by_lever = rfx_steady_fixed_distillate(s);
+    return isnan(by_lever) ? capacity >= s->products * (1 - 1e-12)
+                           : by_lever > 0 && by_lever < s->products;
 }
 
 rfx_status rfx_steady_check(const rfx_steady *s, rfx_error *error)

@@ -110,7 +110,7 @@ static void purity_parts(const rfx_steady *s, const rfx_steady_spec *spec, doubl
     }
 }
 
-double rfx_steady_purity_error(const rfx_steady *s, const rfx_steady_spec *spec)
+static double purity_error(const rfx_steady *s, const rfx_steady_spec *spec)
 {
     double parts[2];
     purity_parts(s, spec, parts);
@@ -121,12 +121,31 @@ static rfx_linear_form purity_miss(const rfx_steady *s, const rfx_steady_spec *s
 {
     double parts[2];
     purity_parts(s, spec, parts);
-    rfx_linear_form miss = {.value = rfx_steady_purity_error(s, spec)};
+    rfx_linear_form miss = {.value = purity_error(s, spec)};
     for (int i = 0; i < s->count; i++) {
         miss = plus(miss, i == spec->component ? 1 / parts[0] : -1 / parts[1],
                     fraction_change(s, product_stage(s, spec), i));
     }
     return miss;
+}
+
+/* A size for the error in a flow specification, which does not change with u. */
+static double scale_of(const rfx_steady *s, const rfx_steady_spec *spec)
+{
+    const double latent_heat = 3e4; /* J/mol, as a typical figure */
+    if (divisor(s, spec)) {
+        return s->total_feed * (0.01 + spec->value);
+    }
+    return spec->value + 0.01 * s->total_feed * (subject(s, spec) ? 1 : latent_heat);
+}
+
+double rfx_steady_error(const rfx_steady *s, const rfx_steady_spec *spec)
+{
+    if (rfx_is_purity(spec)) {
+        return purity_error(s, spec);
+    }
+    const double *per = divisor(s, spec);
+    return (rfx_steady_measure(s, spec) - spec->value) * (per ? *per : 1) / scale_of(s, spec);
 }
 
 rfx_linear_form rfx_steady_miss(const rfx_steady *s, const rfx_steady_spec *spec)
@@ -136,15 +155,17 @@ rfx_linear_form rfx_steady_miss(const rfx_steady *s, const rfx_steady_spec *spec
     }
     const double *flow = subject(s, spec);
     const double *per = divisor(s, spec);
+    rfx_linear_form miss = {.value = per ? 0 : -spec->value};
     if (flow) {
-        return plus(form_of(s, flow), -spec->value,
-                    per ? form_of(s, per) : (rfx_linear_form){.value = 1});
+        miss = plus(per ? plus(miss, -spec->value, form_of(s, per)) : miss, 1, form_of(s, flow));
+    } else {
+        miss.value -= s->residual[s->size - s->width];
+        for (int k = 0; k < 2 * s->width; k++) {
+            miss =
+                plus(miss, -s->duty_row[k], change_of(s, rfx_steady_vapour(s, s->stages - 2) + k));
+        }
     }
-    rfx_linear_form heat = {.value = s->residual[s->size - s->width] + spec->value};
-    for (int k = 0; k < 2 * s->width; k++) {
-        heat = plus(heat, s->duty_row[k], change_of(s, rfx_steady_vapour(s, s->stages - 2) + k));
-    }
-    return heat;
+    return plus((rfx_linear_form){0}, 1 / scale_of(s, spec), miss);
 }
 
 rfx_linear_form rfx_steady_least_flow(const rfx_steady *s)
@@ -226,7 +247,8 @@ bool rfx_steady_aim(rfx_steady *s, const rfx_goal *goal, double kept)
     const double far = 1e6 * (s->total_feed + *rfx_steady_vapour(s, s->stages - 1));
     const bool gave_way = !(part.end[0] <= part.end[1] && part.end[0] < far && part.end[1] > -far);
     if (gave_way) {
-        path = zero_line((rfx_linear_form){.by_distillate = 1});
+        path = zero_line(
+            rfx_is_product_flow(&goal->sought) ? sought : (rfx_linear_form){.by_distillate = 1});
         part = feasible_part(s, goal, &path, kept);
         sought = held;
     }

@@ -88,7 +88,7 @@ static void add_liquid(const rfx_steady *s, int j, int from)
     double heat = 0;
     for (int i = 0; i < s->count; i++) {
         const double x = rfx_steady_x(s, from)[i];
-        const double surplus = b->g[rfx_steady_at(s, from, i)] - b->g[rfx_steady_at(s, j, i)];
+        const double surplus = b->g[rfx_steady_at(s, from, i)] - rfx_steady_stored_heat(s, j, i);
         add(s, j * s->width + 1 + i, x_column + i, flow);
         add(s, j * s->width + 1 + i, flow_column, sign * x);
         add_energy(s, j, x_column + i, flow * surplus);
@@ -111,7 +111,7 @@ static void add_vapour(const rfx_steady *s, int j, int from)
     for (int i = 0; i < s->count; i++) {
         const int row = j * s->width + 1 + i;
         const size_t at = rfx_steady_at(s, from, i);
-        const double surplus = s->vapour_partial[at] - b->g[rfx_steady_at(s, j, i)];
+        const double surplus = s->vapour_partial[at] - rfx_steady_stored_heat(s, j, i);
         add(s, row, flow_column, sign * s->y[at]);
         heat += s->y[at] * surplus;
         heat_by_x[i] += flow * s->vapour_cp[from] * b->dt[at];

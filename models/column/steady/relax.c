@@ -6,18 +6,26 @@
 #include <math.h>
 #include <string.h>
 
-#define LONGEST_SPAN 1e16
 /* Mole fractions below this are left to the sweep once the rest has settled. */
 #define TRACE 1e-7
+/* The largest relative error in a balance that counts as converged. */
+#define TOLERANCE 1e-11
 
-void rfx_steady_save(rfx_steady *s, int slot)
+typedef struct pace {
+    double span;   /* of the first step */
+    double change; /* in a mole fraction, that a step aims at */
+    int steps;
+    int patience; /* if positive, the number of overlong steps at which to give up */
+} pace;
+
+void rfx_steady_save(const rfx_steady *s, double *copy)
 {
-    memcpy(s->saved[slot], s->u, (size_t)s->size * sizeof *s->u);
+    memcpy(copy, s->u, (size_t)s->size * sizeof *s->u);
 }
 
-bool rfx_steady_restore(rfx_steady *s, int slot)
+bool rfx_steady_restore(rfx_steady *s, const double *copy)
 {
-    memcpy(s->u, s->saved[slot], (size_t)s->size * sizeof *s->u);
+    memcpy(s->u, copy, (size_t)s->size * sizeof *s->u);
     return rfx_steady_evaluate(s);
 }
 
@@ -39,8 +47,7 @@ static double step_size(const rfx_steady *s)
 
 static bool take_step(rfx_steady *s, double size)
 {
-    const size_t bytes = (size_t)s->size * sizeof *s->u;
-    memcpy(s->previous, s->u, bytes);
+    rfx_steady_save(s, s->previous);
     for (int k = 0; k < s->size; k++) {
         const double next = s->u[k] + s->steps[k];
         s->u[k] = next > 0 ? next : 1e-3 * s->u[k];
@@ -51,71 +58,90 @@ static bool take_step(rfx_steady *s, double size)
         valid = rfx_steady_evaluate(s);
     }
     if (!valid) {
-        memcpy(s->u, s->previous, bytes);
-        (void)rfx_steady_evaluate(s);
+        (void)rfx_steady_restore(s, s->previous);
     }
     return valid;
-}
-
-static bool meets(const rfx_steady *s, const rfx_steady_spec *spec)
-{
-    const double heat = fabs(s->h_vapour[s->stages - 1] - s->boiling->h_liquid[s->stages - 1]);
-    const double unit = spec->quantity == RFX_STEADY_REBOILER_DUTY ? heat : 1;
-    const double slack = rfx_is_purity(spec) ? 0 : 1e-3 * s->total_feed * unit;
-    return fabs(rfx_steady_measure(s, spec) - spec->value) <= 1e-11 * (spec->value + slack);
 }
 
 /* Either at round-off, or near it and no longer gaining. */
 static bool has_converged(const rfx_steady *s, const rfx_goal *goal, double last_error)
 {
     const double error = fmax(s->local_error, s->overall_error);
-    if (error > (error < 0.3 * last_error ? 2e-14 : 1e-11)) {
+    if (error > (error < 0.3 * last_error ? 2e-14 : TOLERANCE)) {
         return false;
     }
-    return s->limit.reached ? s->limit.at_floor : meets(s, &goal->held) && meets(s, &goal->sought);
+    if (s->limit.reached) {
+        return s->limit.at_floor;
+    }
+    return fabs(rfx_steady_error(s, &goal->held)) + fabs(rfx_steady_error(s, &goal->sought)) <
+           1e-10;
 }
 
-bool rfx_steady_relax(rfx_steady *s, const rfx_goal *goal, rfx_pace pace)
+static bool relax(rfx_steady *s, const rfx_goal *goal, pace plan)
 {
-    double span = pace.span;
-    for (int step = 0; step < pace.steps && s->iterations < s->budget && span > 1e-4; step++) {
+    double span = plan.span;
+    double closed = 1e-14; /* the overall error that will do; it grows while that is not reached */
+    const int budget = (int)fmin(6000, 500 + 2e6 / s->stages);
+    int refusals = 0;
+    for (int step = 0; step < plan.steps && s->iterations < budget && span > 1e-5; step++) {
         const double last_error = fmax(s->local_error, s->overall_error);
         const bool aimed = rfx_steady_linearise(s, span) && rfx_steady_aim(s, goal, 0.2);
         const double size = aimed ? step_size(s) : NAN;
-        if (!(size <= 2 * pace.change) || !take_step(s, size)) {
-            span *= size > 2 * pace.change ? fmax(fmin(pace.change / size, 0.25), 0.01) : 0.1;
+        if (!(size <= 2 * plan.change)) {
+            if (--plan.patience == 0) {
+                break;
+            }
+            span *= fmax(fmin(plan.change / size, 0.25), 0.01);
+            continue;
+        }
+        if (!take_step(s, size)) {
+            span /= 10;
+            if (++refusals > 12) {
+                break;
+            }
             continue;
         }
         if (has_converged(s, goal, last_error)) {
             return true;
         }
-        span = fmin(span * fmin(pace.change / size, size < 1e-3 ? 100 : 10), LONGEST_SPAN);
-        if (s->overall_error < 1e-14) {
-            /* Longer steps would only let round-off move a front that has no preferred place. */
-            span = fmin(span, 1e9);
+        if (s->overall_error < closed && span > 1e4) {
+            /* Only round-off is moving a front that has no preferred place: let it come to rest. */
+            span *= fmax(fmin(1e-7 / size, 10), 0.01);
+        } else {
+            span *= fmin(plan.change / size, size < 1e-3 ? 100 : 10);
         }
+        span = fmin(span, RFX_LONGEST_SPAN);
+        closed = s->overall_error < 10 * TOLERANCE ? fmin(2 * closed, TOLERANCE) : closed;
     }
+    s->no_boiling = refusals > 4 ? s->no_boiling : -1;
     return false;
 }
 
-bool rfx_steady_settle(rfx_steady *s, const rfx_goal *goal)
+bool rfx_steady_settle(rfx_steady *s, const rfx_goal *goal, int attempt)
 {
-    const struct {
-        int sweeps;
-        rfx_pace pace;
-    } attempts[] = {{30, {100, 0.2, 150 + s->stages}},
-                    {0, {1, 0.1, 300 + 2 * s->stages}},
-                    {10, {1, 0.02, 1000 + 4 * s->stages}}};
-    for (size_t k = 0; k < sizeof attempts / sizeof *attempts; k++) {
-        if (rfx_steady_start(s, goal, attempts[k].sweeps) &&
-            rfx_steady_relax(s, goal, attempts[k].pace)) {
+    const int sweeps[] = {30, 10, 0};
+    const pace plans[] = {{100, 0.3, 120, 0}, {1, 0.1, 500, 0}, {1, 0.02, 1000, 0}};
+    if (s->shorter) {
+        s->shorter->iterations = 0;
+        const pace stretched = {1000, plans[attempt].change, plans[attempt].steps, 0};
+        if (rfx_steady_settle(s->shorter, goal, attempt) && rfx_steady_stretch(s) &&
+            relax(s, goal, stretched)) {
             return true;
         }
+        if (attempt == 0 && s->stages > 400) {
+            return false;
+        }
     }
-    return false;
+    return rfx_steady_fill(s) && rfx_steady_start(s, goal, sweeps[attempt]) &&
+           relax(s, goal, plans[attempt]);
 }
 
 bool rfx_steady_move(rfx_steady *s, const rfx_goal *goal)
 {
-    return rfx_steady_relax(s, goal, (rfx_pace){1e6, 0.2, 40}) || rfx_steady_settle(s, goal);
+    return relax(s, goal, (pace){1e10, 0.3, 20, 1});
+}
+
+bool rfx_steady_finish(rfx_steady *s, const rfx_goal *goal)
+{
+    return relax(s, goal, (pace){1e12, 0.2, 10, 0});
 }

@@ -54,3 +54,29 @@ double rfx_steady_estimate_distillate(const rfx_steady *s)
     }
     return estimate;
 }
+
+double rfx_steady_fixed_distillate(const rfx_steady *s)
+{
+    const rfx_steady_spec *specs = s->problem->specs;
+    for (int k = 0; k < 2; k++) {
+        if (rfx_is_product_flow(&specs[k])) {
+            return specs[k].quantity == RFX_STEADY_DISTILLATE ? specs[k].value
+                                                              : s->products - specs[k].value;
+        }
+    }
+    const int first = specs[1].quantity == RFX_STEADY_DISTILLATE_PURITY;
+    const rfx_steady_spec *top = &specs[first];
+    const rfx_steady_spec *bottom = &specs[!first];
+    if (top->quantity != RFX_STEADY_DISTILLATE_PURITY ||
+        bottom->quantity != RFX_STEADY_BOTTOMS_PURITY || s->products != s->total_feed) {
+        return NAN;
+    }
+    /* The lever rule needs one component's fraction in both products. */
+    const double fed = s->fed[top->component];
+    const bool same = top->component == bottom->component;
+    if (!same && fed + s->fed[bottom->component] < s->total_feed * (1 - 1e-14)) {
+        return NAN;
+    }
+    const double below = same ? bottom->value : 1 - bottom->value;
+    return (fed - s->total_feed * below) / (top->value - below);
+}

@@ -30,10 +30,16 @@ typedef struct rfx_limit {
     int stage;
 } rfx_limit;
 
-enum { RFX_SAVED_PROFILES = 4 };
+/* Beyond this many residence times, a step's holdup term would drown in round-off. */
+#define RFX_LONGEST_SPAN 1e14
+/* A least flow of e to this power times the feed stands for total reflux. */
+#define RFX_MOST_TRAFFIC 11.0
 
 typedef struct rfx_steady {
     const rfx_steady_problem *problem;
+    rfx_steady_problem copy;
+    double *streams; /* the arrays of `copy`, and the start of the block that holds all others */
+    struct rfx_steady *shorter; /* the same column with about half the plates, or NULL */
     int stages;
     int count; /* components */
     int width; /* unknowns a stage */
@@ -66,11 +72,14 @@ typedef struct rfx_steady {
     rfx_limit limit;
 
     double *previous; /* [size]: u before the step */
-    double *saved[RFX_SAVED_PROFILES];
-    double *sweep;      /* [4 * stages] */
+    double *trial;    /* [size]: u before an attempt that may fail */
+    double *nearest;  /* [size]: the steady state that has come nearest to the specifications */
+    double nearest_miss;
+    rfx_limit nearest_limit;
+    bool lost;          /* the search could not reach a steady state that it wanted to see */
+    double *sweep;      /* [2 * stages] */
     double *volatility; /* [count]: ln K in the mixed feed */
     int iterations;
-    int budget; /* of iterations */
 } rfx_steady;
 
 static inline double *rfx_steady_vapour(const rfx_steady *s, int stage)
@@ -110,6 +119,14 @@ static inline double rfx_steady_k(const rfx_steady *s, int stage, int component)
                                               : s->boiling->k[rfx_steady_at(s, stage, component)];
 }
 
+/* The enthalpy at which the energy rows count matter that accumulates on a stage. With g
+ * itself, which includes the heating of the holdup, wide-boiling mixtures oscillate. */
+static inline double rfx_steady_stored_heat(const rfx_steady *s, int stage, int component)
+{
+    const size_t at = rfx_steady_at(s, stage, component);
+    return s->boiling->g[at] - s->boiling->cp_liquid[stage] * s->boiling->dt[at];
+}
+
 static inline bool rfx_is_purity(const rfx_steady_spec *spec)
 {
     return spec->quantity >= RFX_STEADY_DISTILLATE_PURITY;
@@ -119,6 +136,11 @@ static inline bool rfx_is_product_flow(const rfx_steady_spec *spec)
 {
     return spec->quantity == RFX_STEADY_DISTILLATE || spec->quantity == RFX_STEADY_BOTTOMS;
 }
+
+/* memory.c: the solver is to be freed after an error too. */
+rfx_status rfx_steady_create(const rfx_steady_problem *problem, rfx_steady **solver,
+                             rfx_error *error);
+void rfx_steady_free(rfx_steady *s);
 
 /* balances.c: normalises x, and finds the phases, residuals and errors at u. False if a stage has
  * no bubble point. */
@@ -134,10 +156,10 @@ bool rfx_steady_linearise(rfx_steady *s, double span);
 /* goal.c: the specified quantity at u. */
 double rfx_steady_measure(const rfx_steady *s, const rfx_steady_spec *spec);
 
-/* For a purity x, the error in ln(x/(1 - x)). */
-double rfx_steady_purity_error(const rfx_steady *s, const rfx_steady_spec *spec);
+/* The scaled error in a specification; for a purity x, that in ln(x/(1 - x)). */
+double rfx_steady_error(const rfx_steady *s, const rfx_steady_spec *spec);
 
-/* A form that is zero where the specification is met; for a purity, that error. */
+/* That error after the step. */
 rfx_linear_form rfx_steady_miss(const rfx_steady *s, const rfx_steady_spec *spec);
 
 /* The smallest flow inside the column. */
@@ -157,35 +179,40 @@ bool rfx_steady_fill(rfx_steady *s);
 /* A first profile for a goal without purities, by `sweeps` passes of the bubble-point method. */
 bool rfx_steady_start(rfx_steady *s, const rfx_goal *goal, int sweeps);
 
-/* relax.c: pseudo-transient continuation, from an evaluated u. */
-typedef struct rfx_pace {
-    double span;   /* of the first step */
-    double change; /* the change in a mole fraction that a step aims at */
-    int steps;
-} rfx_pace;
+/* coarse.c: lists the stages that the shorter column keeps, and returns their number. */
+int rfx_steady_choose_stages(const rfx_steady *s, int *kept);
 
-bool rfx_steady_relax(rfx_steady *s, const rfx_goal *goal, rfx_pace pace);
+/* Sets u from the shorter column's. */
+bool rfx_steady_stretch(rfx_steady *s);
 
-/* Solves a goal without purities: from the present steady state, or from nothing. On success,
- * `limit` says whether the goal gave way. */
+/* relax.c: pseudo-transient continuation. On success, `limit` says whether the goal gave way.
+ * rfx_steady_settle starts from nothing, with more care for each `attempt` from 0 to 2;
+ * rfx_steady_move starts from a steady state, and rfx_steady_finish, which alone may be given a
+ * purity, from one close to the goal. */
+bool rfx_steady_settle(rfx_steady *s, const rfx_goal *goal, int attempt);
 bool rfx_steady_move(rfx_steady *s, const rfx_goal *goal);
-bool rfx_steady_settle(rfx_steady *s, const rfx_goal *goal);
+bool rfx_steady_finish(rfx_steady *s, const rfx_goal *goal);
 
-void rfx_steady_save(rfx_steady *s, int slot);
-bool rfx_steady_restore(rfx_steady *s, int slot);
+void rfx_steady_save(const rfx_steady *s, double *copy);
+bool rfx_steady_restore(rfx_steady *s, const double *copy);
 
-/* shortcut.c: the distillate at which Fenske's equation best meets the purities specified. */
+/* shortcut.c: the distillate that the specifications fix by mass balance alone, or NaN. */
+double rfx_steady_fixed_distillate(const rfx_steady *s);
+
+/* The distillate at which Fenske's equation best meets the purities specified. */
 double rfx_steady_estimate_distillate(const rfx_steady *s);
 
-/* purity.c: solves for specifications that include a purity. */
-rfx_status rfx_steady_seek_purity(rfx_steady *s, rfx_error *error);
+/* search.c: solves any goal by moving between steady states; on failure, see `nearest`. */
+bool rfx_steady_search(rfx_steady *s, const rfx_goal *goal);
 
 /* checks.c: refuses what can be refused before solving. */
 rfx_status rfx_steady_check(const rfx_steady *s, rfx_error *error);
 
 /* causes.c: messages. Each returns the status to report. */
 const char *rfx_steady_describe(const rfx_steady *s, const rfx_steady_spec *spec, char *text);
-rfx_status rfx_steady_explain_limit(const rfx_steady *s, const rfx_goal *goal, rfx_error *error);
-rfx_status rfx_steady_explain_failure(const rfx_steady *s, rfx_error *error);
+rfx_status rfx_steady_explain(rfx_steady *s, const rfx_goal *goal, rfx_error *error);
+
+/* purity_causes.c: at the nearest steady state. */
+rfx_status rfx_steady_explain_purity(rfx_steady *s, const rfx_goal *goal, rfx_error *error);
 
 #endif

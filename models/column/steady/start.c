@@ -2,7 +2,6 @@
 #include "column/steady/solver.h"
 
 #include <math.h>
-#include <string.h>
 
 /* A feed rich in gas may not boil as a whole, so it is stripped of more and more light ends. */
 bool rfx_steady_fill(rfx_steady *s)
@@ -97,18 +96,16 @@ static double blend(rfx_steady *s, double share)
 
 bool rfx_steady_start(rfx_steady *s, const rfx_goal *goal, int sweeps)
 {
-    const size_t bytes = (size_t)s->size * sizeof *s->u;
-    if (!rfx_steady_fill(s) || !balance_flows(s, goal, 0)) {
+    if (!balance_flows(s, goal, 0)) {
         return false;
     }
     for (int sweep = 1; sweep <= sweeps; sweep++) {
-        memcpy(s->previous, s->u, bytes);
+        rfx_steady_save(s, s->previous);
         rfx_steady_sweep(s, INFINITY);
         correct_split(s);
         const double gap = blend(s, 0.5);
         if (!rfx_steady_evaluate(s) || (sweep % 5 == 0 && !balance_flows(s, goal, 0.5))) {
-            memcpy(s->u, s->previous, bytes);
-            break;
+            return rfx_steady_restore(s, s->previous);
         }
         if (gap < 0.01) {
             break;
