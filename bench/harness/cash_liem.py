@@ -1,5 +1,7 @@
 """Tables 1 to 5 of Cash and Liem (1978), without Haines' method. All figures below are theirs."""
 
+from dataclasses import replace
+
 from .counting import beside, count
 from .problems import SYSTEMS
 from .report import Report, format_error
@@ -20,8 +22,11 @@ TABLES = {
 def reproduce(bench: Bench, report: Report) -> None:
     rows = []
     for name, table in TABLES.items():
+        problem = SYSTEMS[f"detest_{name}"]
+        if name != "e5":  # whose radicals lie far below any absolute tolerance of theirs
+            problem = replace(problem, floor=1)
         for method, theirs in zip(METHODS, table):
-            ours = count(bench, SYSTEMS[f"detest_{name}"], TOLERANCE, f"method={method}")
+            ours = count(bench, problem, TOLERANCE, f"method={method}")
             steps, *work = ours.counts  # a step of ours spans both of their steps of length h
             cells = beside((2 * steps, *work, ours.run.factorizations), theirs)
             rows.append([name.upper(), method, *cells, format_error(ours.end_error)])

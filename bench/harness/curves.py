@@ -71,7 +71,10 @@ class Curve:
         spread = np.average((x - x_mean) ** 2, weights=weights) + 1e-6
         slope = np.average((x - x_mean) * (y - y_mean), weights=weights) / spread
         # No method's time grows faster than 1 / error, or falls as the error does.
-        return float(np.exp(y_mean - np.clip(slope, -math.log(10), 0) * x_mean))
+        fitted = y_mean - np.clip(slope, -math.log(10), 0) * x_mean
+        # Nor is the answer above a run that got there, or nearly did.
+        shown = np.min(y + math.log(10) * np.maximum(x, 0))
+        return float(np.exp(min(fitted, shown)))
 
 
 def fastest(curves: Sequence[Curve], error: float) -> Curve:

@@ -116,8 +116,10 @@ class Bench:
             execute(["meson", "setup", self.build])
         elif "bench/peer" in targets and not (self.folder / "peer").exists():
             execute(["meson", "setup", "--reconfigure", self.build])
-        if subprocess.run(["ninja", "--quiet", "-C", self.build, *targets]).returncode != 0:
-            raise SystemExit("bench: the build failed")
+        print("building", *targets, flush=True)
+        done = subprocess.run(["ninja", "-C", self.build, *targets], stdout=subprocess.PIPE)
+        if done.returncode != 0:
+            raise SystemExit(f"{done.stdout.decode()}bench: the build failed")
 
     def command(self, solver: Solver, problem: Problem) -> list[str | Path]:
         program: list[str | Path] = [self.folder / solver.program]
