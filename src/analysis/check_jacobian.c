@@ -1,8 +1,8 @@
 /* rfx_check_jacobian. Columns are moved in groups, every so many together, and each row's change is
  * held against what the Jacobian predicts; given a pattern alone, rows outside it must not change.
  * A row that disagrees is traced to one column by halving the group. */
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
 #include "linalg/jacobian_state.h"
 #include "reflux/analysis.h"
 #include "solver/run.h"
@@ -221,6 +221,6 @@ rfx_status rfx_check_jacobian(const rfx_problem *problem, double t, const double
     rfx_status status = rfx_jacobian_create(&c.jacobian, problem, false, &point, t, &calls, error);
     status = status == RFX_OK ? check_points(&c, y, error) : status;
     rfx_jacobian_free(c.jacobian);
-    free(vectors);
+    rfx_array_free(vectors);
     return status;
 }

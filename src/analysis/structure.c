@@ -1,6 +1,6 @@
 /* rfx_describe_structure: what a run would learn before its first implicit step. */
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
 #include "linalg/choice.h"
 #include "linalg/jacobian_state.h"
 #include "reflux/analysis.h"

@@ -1,10 +1,10 @@
 #include "linalg/backend.h"
 
-#include <stdlib.h>
+#include "base/array.h"
 
 rfx_status rfx_factors_create(rfx_factors **factors, const rfx_system *system, const rfx_plan *plan)
 {
-    rfx_factors *made = calloc(1, plan->backend->state_size);
+    rfx_factors *made = rfx_array_create(1, plan->backend->state_size);
     *factors = NULL;
     if (!made) {
         return RFX_ERR_MEMORY;
@@ -23,7 +23,7 @@ void rfx_factors_free(rfx_factors *factors)
 {
     if (factors) {
         factors->backend->release(factors);
-        free(factors);
+        rfx_array_free(factors);
     }
 }
 

@@ -1,7 +1,7 @@
 /* [T C; R E], with T block-tridiagonal and a narrow border: x2 = S^-1 (b2 - R T^-1 b1) and
  * x1 = T^-1 b1 - W x2, where W = T^-1 C and S = E - R W. */
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
 #include "linalg/backend.h"
 #include "linalg/blocks.h"
 #include "linalg/costs.h"
@@ -68,9 +68,9 @@ static void release(rfx_factors *factors)
     banded *self = (banded *)factors;
     rfx_blocks_free(&self->blocks);
     rfx_lu_free(&self->schur);
-    free(self->members);
-    free(self->source);
-    free(self->rows);
+    rfx_array_free(self->members);
+    rfx_array_free(self->source);
+    rfx_array_free(self->rows);
 }
 
 /* The border's kth row times z, in four sums that need not wait for each other. */

@@ -1,5 +1,5 @@
 /* KLU takes columns and we keep rows, so it factors the transpose. */
-#include "linalg/array.h"
+#include "base/array.h"
 #include "linalg/backend.h"
 #include "linalg/costs.h"
 
@@ -55,8 +55,8 @@ static void release(rfx_factors *factors)
     drop_numeric(self, &self->real);
     drop_numeric(self, &self->complex_valued);
     klu_free_symbolic(&self->symbolic, &self->common);
-    free(self->real.values);
-    free(self->complex_valued.values);
+    rfx_array_free(self->real.values);
+    rfx_array_free(self->complex_valued.values);
 }
 
 /* klu_refactor never pivots, and reports success on pivots that have become useless. */

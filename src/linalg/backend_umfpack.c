@@ -3,7 +3,7 @@
 
 #ifdef RFX_HAVE_UMFPACK
 
-#include "linalg/array.h"
+#include "base/array.h"
 #include "linalg/costs.h"
 #include "linalg/lu.h"
 
@@ -50,9 +50,9 @@ static void release(rfx_factors *factors)
     umfpack *self = (umfpack *)factors;
     umfpack_di_free_numeric(&self->numeric);
     umfpack_di_free_symbolic(&self->symbolic);
-    free(self->values);
-    free(self->vectors);
-    free(self->indices);
+    rfx_array_free(self->values);
+    rfx_array_free(self->vectors);
+    rfx_array_free(self->indices);
 }
 
 static int first_zero_pivot(const umfpack *self)

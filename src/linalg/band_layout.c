@@ -3,10 +3,11 @@
  * it into a line of twice the width. */
 #include "linalg/band_layout.h"
 
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
 
 #include <limits.h>
+#include <stdlib.h>
 
 enum { UNSEEN = INT_MIN, IN_BORDER = INT_MAX, WIDEST_BORDER = 16 };
 
@@ -160,13 +161,13 @@ rfx_status rfx_band_layout_find(rfx_band_layout *band, const rfx_sparsity *patte
         pack_levels(band, size, levels, g.queue);
     }
     rfx_sparsity_free(&transpose);
-    free(g.queue);
+    rfx_array_free(g.queue);
     return status;
 }
 
 void rfx_band_layout_free(rfx_band_layout *band)
 {
-    free(band->place);
+    rfx_array_free(band->place);
     band->place = NULL;
 }
 

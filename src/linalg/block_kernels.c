@@ -47,14 +47,21 @@ RFX_INLINE void load_block(const rfx_blocks *b, long w, long step, long part, co
 /* out = row m. */
 RFX_INLINE void row_times(long w, const rfx_pair *row, const rfx_pair *m, rfx_pair *restrict out)
 {
-    for (long c = 0; c < w; c++) {
-        out[c] = row[0] * m[c];
-    }
-    for (long k = 1; k < w; k++) {
-        if (w <= WIDEST_FIXED || row[k][0] != 0 || row[k][1] != 0) {
-            for (long c = 0; c < w; c++) {
-                out[c] += row[k] * m[k * w + c];
+    /* The sums of a tile stay in registers. The last tile may overlap the one before. */
+    const long tile = w < WIDEST_FIXED ? w : WIDEST_FIXED;
+    for (long next = 0; next < w; next += tile) {
+        const long first = next < w - tile ? next : w - tile;
+        rfx_pair sums[WIDEST_FIXED];
+        for (long c = 0; c < tile; c++) {
+            sums[c] = row[0] * m[first + c];
+        }
+        for (long k = 1; k < w; k++) {
+            for (long c = 0; c < tile; c++) {
+                sums[c] += row[k] * m[k * w + first + c];
             }
+        }
+        for (long c = 0; c < tile; c++) {
+            out[first + c] = sums[c];
         }
     }
 }
@@ -255,9 +262,11 @@ RFX_INLINE void solve(const rfx_blocks *b, long w, double *x, int count, rfx_pai
 
 EACH_WIDTH(DEFINE_KERNELS)
 
+/* The test tells the compiler that tiles are whole. */
 static bool factor_any(const rfx_blocks *b, const row_factors *f)
 {
-    return factor(b, b->width, f, b->scratch + 2 * (long)b->width * b->width);
+    return b->width > WIDEST_FIXED &&
+           factor(b, b->width, f, b->scratch + 2 * (long)b->width * b->width);
 }
 
 static void solve_any(const rfx_blocks *b, double *x, int count)

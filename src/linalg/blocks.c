@@ -1,7 +1,7 @@
 /* Lays a system out in blocks; block_kernels.c does the arithmetic. */
 #include "linalg/blocks.h"
 
-#include "linalg/array.h"
+#include "base/array.h"
 
 #include <limits.h>
 #include <string.h>
@@ -78,15 +78,15 @@ rfx_status rfx_blocks_create(rfx_blocks *blocks, const rfx_system *system,
         blocks->y = blocks->outward + steps * area;
         place_rows(blocks, band, seat);
     }
-    free(seat);
+    rfx_array_free(seat);
     return made ? RFX_OK : RFX_ERR_MEMORY;
 }
 
 void rfx_blocks_free(rfx_blocks *blocks)
 {
-    free(blocks->unknown);
-    free(blocks->kinds);
-    free(blocks->source);
-    free(blocks->scratch);
+    rfx_array_free(blocks->unknown);
+    rfx_array_free(blocks->kinds);
+    rfx_array_free(blocks->source);
+    rfx_array_free(blocks->scratch);
     rfx_lu_free(&blocks->pivoted);
 }

@@ -1,7 +1,7 @@
 #include "linalg/choice.h"
 
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
 #include "linalg/costs.h"
 
 #include <amd.h>
@@ -22,7 +22,7 @@ rfx_status rfx_choose_direct(rfx_direct_choice *choice, const rfx_sparsity *patt
     int *order = RFX_ARRAY(int, pattern->rows);
     const bool ordered =
         order && amd_order(pattern->rows, pattern->start, pattern->index, order, NULL, info) >= 0;
-    free(order);
+    rfx_array_free(order);
     if (!ordered) {
         return RFX_ERR_MEMORY;
     }

@@ -1,13 +1,13 @@
 #include "linalg/colouring.h"
 
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
 
 #include <math.h>
 
 typedef struct palette {
     int *colour;  /* [columns] */
-    int *barred;  /* [columns]: for each colour, 1 + the latest column that cannot take it */
+    int *barred;  /* [columns + 1]: for each colour, 1 + the latest column that cannot take it */
     int *beyond;  /* [rows]: one more than the highest colour in the row */
     int long_row; /* a row longer than this is not searched */
 } palette;
@@ -71,15 +71,15 @@ rfx_status rfx_colouring_create(rfx_colouring *colouring, const rfx_sparsity *pa
     const double usual = 64 + 16.0 * count / pattern->rows;
     const palette p = {
         .colour = RFX_ARRAY(int, pattern->columns),
-        .barred = RFX_ARRAY(int, pattern->columns),
+        .barred = RFX_ARRAY(int, pattern->columns + 1),
         .beyond = RFX_ARRAY(int, pattern->rows),
         .long_row = (int)fmin(usual, 64 + pattern->columns / 2.0),
     };
     const rfx_status status =
         p.colour && p.barred && p.beyond ? form_groups(colouring, pattern, &p) : RFX_ERR_MEMORY;
-    free(p.colour);
-    free(p.barred);
-    free(p.beyond);
+    rfx_array_free(p.colour);
+    rfx_array_free(p.barred);
+    rfx_array_free(p.beyond);
     return status;
 }
 
@@ -87,6 +87,6 @@ void rfx_colouring_free(rfx_colouring *colouring)
 {
     rfx_sparsity_free(&colouring->groups);
     rfx_sparsity_free(&colouring->by_column);
-    free(colouring->origin);
+    rfx_array_free(colouring->origin);
     colouring->origin = NULL;
 }

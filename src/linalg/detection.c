@@ -3,8 +3,8 @@
  * one column. A band takes O(log n) calls of f. */
 #include "linalg/detection.h"
 
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
 #include "linalg/colouring.h"
 
 #include <math.h>
@@ -160,7 +160,7 @@ static rfx_status split_spans(detector *d, rfx_sparsity *spans)
     status = status == RFX_OK ? test_parts(d) : status;
     status = status == RFX_OK ? keep_found_parts(d, spans, &next) : status;
     rfx_colouring_free(&d->colouring);
-    free(d->found);
+    rfx_array_free(d->found);
     rfx_sparsity_free(spans);
     *spans = next;
     return status;
@@ -207,6 +207,6 @@ rfx_status rfx_detect_pattern(rfx_sparsity *pattern, const rfx_sampler *sampler,
         d.bases[b] = (base_point){.z = own, .out = own + size, .other = own + 2 * size};
     }
     const rfx_status status = detect(&d, pattern, t, y, t_end);
-    free(work);
+    rfx_array_free(work);
     return status;
 }

@@ -1,7 +1,7 @@
 #include "linalg/differences.h"
 
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
 #include "linalg/colouring.h"
 
 #include <float.h>
@@ -28,7 +28,7 @@ struct rfx_differences {
 
 rfx_differences *rfx_differences_create(const rfx_sampler *sampler, const rfx_sparsity *pattern)
 {
-    rfx_differences *d = calloc(1, sizeof *d);
+    rfx_differences *d = RFX_ARRAY(rfx_differences, 1);
     if (!d) {
         return NULL;
     }
@@ -53,8 +53,8 @@ void rfx_differences_free(rfx_differences *differences)
 {
     if (differences) {
         rfx_colouring_free(&differences->colouring);
-        free(differences->z);
-        free(differences);
+        rfx_array_free(differences->z);
+        rfx_array_free(differences);
     }
 }
 

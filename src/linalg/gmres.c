@@ -1,7 +1,7 @@
 #include "linalg/gmres.h"
 
+#include "base/array.h"
 #include "base/simd.h"
-#include "linalg/array.h"
 
 #include <float.h>
 #include <math.h>
@@ -34,7 +34,7 @@ typedef struct cycle {
 rfx_status rfx_gmres_allocate(rfx_gmres *gmres)
 {
     const size_t length = (size_t)gmres->length;
-    gmres->weights = rfx_aligned_doubles(&gmres->storage, VECTORS * length);
+    gmres->weights = RFX_ARRAY(double, VECTORS *length);
     if (!gmres->weights) {
         return RFX_ERR_MEMORY;
     }
@@ -47,7 +47,7 @@ rfx_status rfx_gmres_allocate(rfx_gmres *gmres)
 
 void rfx_gmres_free(rfx_gmres *gmres)
 {
-    free(gmres->storage);
+    rfx_array_free(gmres->weights);
 }
 
 /* If `v` is given, w -= amount v first. Returns the weighted product of w and u, summed lane by

@@ -20,7 +20,6 @@ typedef struct rfx_gmres {
     double gain;
     int iterations; /* of the latest solve */
     double *basis;
-    void *storage;
 } rfx_gmres;
 
 /* Given `length`, makes the vectors. */

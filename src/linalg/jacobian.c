@@ -1,5 +1,5 @@
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
 #include "linalg/jacobian_state.h"
 
 #include <math.h>
@@ -58,7 +58,7 @@ rfx_status rfx_jacobian_create(rfx_jacobian **jacobian, const rfx_problem *probl
                            "variables",
                            RFX_MAX_UNKNOWNS, problem->n, problem->procedure_count);
     }
-    rfx_jacobian *made = calloc(1, sizeof *made);
+    rfx_jacobian *made = RFX_ARRAY(rfx_jacobian, 1);
     if (!made) {
         return RFX_OUT_OF_MEMORY(error);
     }
@@ -79,10 +79,10 @@ void rfx_jacobian_free(rfx_jacobian *jacobian)
     if (jacobian) {
         rfx_system_free(&jacobian->system);
         rfx_differences_free(jacobian->differences);
-        free(jacobian->given);
-        free(jacobian->position);
-        free(jacobian->work);
-        free(jacobian);
+        rfx_array_free(jacobian->given);
+        rfx_array_free(jacobian->position);
+        rfx_array_free(jacobian->work);
+        rfx_array_free(jacobian);
     }
 }
 
@@ -185,7 +185,7 @@ rfx_status rfx_jacobian_evaluate(rfx_jacobian *jacobian, const rfx_jacobian_poin
     if (jacobian->exact) {
         double *spare = RFX_ARRAY(double, count);
         status = spare ? repair(jacobian, point, spare) : RFX_ERR_MEMORY;
-        free(spare);
+        rfx_array_free(spare);
     }
     return status == RFX_OK ? name_bad_entry(jacobian, error)
                             : rfx_jacobian_explain(jacobian, status, error);

@@ -1,6 +1,6 @@
 /* Where a Jacobian's pattern comes from: the problem, detection, or the whole matrix. */
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
 #include "linalg/detection.h"
 #include "linalg/jacobian_state.h"
 
@@ -70,8 +70,8 @@ static rfx_status use_entries(rfx_jacobian *jacobian)
         in_order = jacobian->position[k] == k;
     }
     if (in_order) {
-        free(jacobian->given);
-        free(jacobian->position);
+        rfx_array_free(jacobian->given);
+        rfx_array_free(jacobian->position);
         jacobian->given = NULL;
         jacobian->position = NULL;
     }
@@ -138,7 +138,7 @@ static rfx_status detect(const rfx_jacobian *jacobian, const rfx_jacobian_point 
             const rfx_pattern entries = {count, rows, columns};
             status = rfx_sparsity_from_entries(pattern, sampler->size, &entries, NULL);
         }
-        free(rows);
+        rfx_array_free(rows);
     }
     rfx_sparsity_free(&found);
     return status;

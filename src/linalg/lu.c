@@ -3,8 +3,8 @@
  * kernels are written once, and compiled for real and complex numbers and for each small size. */
 #include "linalg/lu.h"
 
+#include "base/array.h"
 #include "base/simd.h"
-#include "linalg/array.h"
 
 #include <float.h>
 #include <math.h>
@@ -291,7 +291,7 @@ rfx_status rfx_lu_create(rfx_lu *lu, int size, bool is_complex)
 
 void rfx_lu_free(rfx_lu *lu)
 {
-    free(lu->a);
-    free(lu->order);
+    rfx_array_free(lu->a);
+    rfx_array_free(lu->order);
     *lu = (rfx_lu){0};
 }

@@ -1,5 +1,4 @@
 library_sources += files(
-  'array.c',
   'backend.c',
   'backend_banded.c',
   'backend_dense.c',

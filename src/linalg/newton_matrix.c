@@ -1,8 +1,8 @@
 /* Runs the chosen back end, and a direct one with pivoting whenever that one cannot cope. */
 #include "linalg/newton_matrix.h"
 
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
 #include "linalg/choice.h"
 #include "linalg/costs.h"
 #include "linalg/jacobian_state.h"
@@ -59,7 +59,7 @@ static void free_engine(engine *e)
 rfx_status rfx_newton_matrix_create(rfx_newton_matrix **matrix, rfx_jacobian *jacobian,
                                     const rfx_options *options, rfx_stats *stats, rfx_error *error)
 {
-    rfx_newton_matrix *made = calloc(1, sizeof *made);
+    rfx_newton_matrix *made = RFX_ARRAY(rfx_newton_matrix, 1);
     *matrix = NULL;
     if (!made) {
         return RFX_OUT_OF_MEMORY(error);
@@ -89,8 +89,8 @@ void rfx_newton_matrix_free(rfx_newton_matrix *matrix)
     if (matrix) {
         free_engine(&matrix->first);
         free_engine(&matrix->reserve);
-        free(matrix->scaled_rows);
-        free(matrix);
+        rfx_array_free(matrix->scaled_rows);
+        rfx_array_free(matrix);
     }
 }
 

@@ -1,7 +1,7 @@
 #include "linalg/real_form.h"
 
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
 
 static rfx_status double_pattern(rfx_sparsity *doubled, const rfx_sparsity *pattern)
 {
@@ -67,8 +67,8 @@ void rfx_real_form_free(rfx_real_form *form)
 {
     rfx_factors_free(form->factors);
     rfx_system_free(&form->system);
-    free(form->x);
-    free(form->weights);
+    rfx_array_free(form->x);
+    rfx_array_free(form->weights);
     *form = (rfx_real_form){0};
 }
 

@@ -1,10 +1,11 @@
 /* Works out once which products of an incomplete LU fall within the pattern. */
 #include "linalg/slices.h"
 
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
 
 #include <limits.h>
+#include <string.h>
 
 /* A row with more entries than this above its diagonal updates pivots only, so that dense rows do
  * not cost their length squared. */
@@ -30,10 +31,12 @@ static int *record_for(planner *p, int term, int target)
     }
     if (p->used + width > p->capacity) {
         p->capacity *= 2;
-        int *larger = realloc(s->updates, p->capacity * sizeof *larger);
+        int *larger = RFX_ARRAY(int, p->capacity);
         if (!larger) {
             return NULL;
         }
+        memcpy(larger, s->updates, p->used * sizeof *larger);
+        rfx_array_free(s->updates);
         s->updates = larger;
     }
     int *record = s->updates + p->used;
@@ -111,6 +114,6 @@ rfx_status rfx_slices_plan_updates(rfx_slices *slices, const int *coefficient)
     for (int slice = 0; slice < slices->length / slices->lanes && status == RFX_OK; slice++) {
         status = plan_slice(&p, slice);
     }
-    free(p.where);
+    rfx_array_free(p.where);
     return status;
 }

@@ -1,7 +1,7 @@
 #include "linalg/slices.h"
 
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
 
 #include <limits.h>
 #include <string.h>
@@ -51,7 +51,7 @@ static rfx_status assign_slots(rfx_slices *s, const int *front, int fronts, int 
         used += round_up(count, s->lanes);
     }
     s->length = round_up(used, RFX_LINE_DOUBLES) + SPARE;
-    free(s->unknown);
+    rfx_array_free(s->unknown);
     s->unknown = RFX_ARRAY(int, s->length);
     if (!s->unknown) {
         return RFX_ERR_MEMORY;
@@ -123,13 +123,13 @@ static rfx_status find_terms(rfx_slices *s, int *coefficient)
 {
     const int sides = 2 * (s->length / s->lanes);
     int *latest = RFX_ARRAY(int, s->length);
-    free(s->start);
+    rfx_array_free(s->start);
     s->start = RFX_ARRAY(int, sides + 1);
     rfx_status status = latest && s->start ? RFX_OK : RFX_ERR_MEMORY;
     for (int side = 0; side < sides && status == RFX_OK; side++) {
         status = add_terms(s, side, latest, coefficient) ? RFX_OK : RFX_ERR_LIMIT;
     }
-    free(latest);
+    rfx_array_free(latest);
     return status;
 }
 
@@ -145,7 +145,7 @@ static rfx_status allocate_values(rfx_slices *s, const int *coefficient)
     }
     const size_t work = (size_t)(longest + 1) * (size_t)s->lanes;
     s->source = RFX_ARRAY(int, count);
-    s->inverse = rfx_aligned_doubles(&s->storage, 3 * length + count + work + count / 2 + 1);
+    s->inverse = RFX_ARRAY(double, 3 * length + count + work + count / 2 + 1);
     if (!s->source || !s->inverse) {
         return RFX_ERR_MEMORY;
     }
@@ -196,19 +196,19 @@ rfx_status rfx_slices_create(rfx_slices *slices, const rfx_system *system)
     const rfx_status status = front && coefficient && slices->slot && slices->column
                                   ? lay_out(slices, front, coefficient)
                                   : RFX_ERR_MEMORY;
-    free(front);
-    free(coefficient);
+    rfx_array_free(front);
+    rfx_array_free(coefficient);
     return status;
 }
 
 void rfx_slices_free(rfx_slices *slices)
 {
-    free(slices->slot);
-    free(slices->unknown);
-    free(slices->start);
-    free(slices->column);
-    free(slices->source);
-    free(slices->update_count);
-    free(slices->updates);
-    free(slices->storage);
+    rfx_array_free(slices->slot);
+    rfx_array_free(slices->unknown);
+    rfx_array_free(slices->start);
+    rfx_array_free(slices->column);
+    rfx_array_free(slices->source);
+    rfx_array_free(slices->update_count);
+    rfx_array_free(slices->updates);
+    rfx_array_free(slices->inverse);
 }

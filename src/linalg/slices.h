@@ -50,7 +50,6 @@ struct rfx_slices {
     double *matrix;    /* the rest of D^-1 A, by coefficient */
     double *work;      /* the longest slice */
     float *factors;    /* L and U by coefficient, and then a zero */
-    void *storage;
 };
 
 /* It must be freed even after RFX_ERR_MEMORY. */

@@ -1,7 +1,9 @@
 #include "linalg/sparsity.h"
 
+#include "base/array.h"
 #include "base/error.h"
-#include "linalg/array.h"
+
+#include <stdlib.h>
 
 enum { SHORT_LIST = 48 };
 
@@ -13,8 +15,8 @@ rfx_status rfx_sparsity_allocate(rfx_sparsity *pattern, int rows, int columns, i
 
 void rfx_sparsity_free(rfx_sparsity *pattern)
 {
-    free(pattern->start);
-    free(pattern->index);
+    rfx_array_free(pattern->start);
+    rfx_array_free(pattern->index);
     *pattern = (rfx_sparsity){0};
 }
 
@@ -99,7 +101,7 @@ rfx_status rfx_sparsity_from_entries(rfx_sparsity *pattern, int size, const rfx_
         merge_rows(pattern, &lists, entries->columns, position, latest);
     }
     rfx_sparsity_free(&lists);
-    free(latest);
+    rfx_array_free(latest);
     return status;
 }
 

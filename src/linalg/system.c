@@ -1,6 +1,6 @@
 #include "linalg/system.h"
 
-#include "linalg/array.h"
+#include "base/array.h"
 
 rfx_status rfx_system_complete(rfx_system *system, const bool *algebraic)
 {
@@ -29,9 +29,9 @@ rfx_status rfx_system_complete(rfx_system *system, const bool *algebraic)
 void rfx_system_free(rfx_system *system)
 {
     rfx_sparsity_free(&system->pattern);
-    free(system->diagonal);
-    free(system->kinds);
-    free(system->values);
+    rfx_array_free(system->diagonal);
+    rfx_array_free(system->kinds);
+    rfx_array_free(system->values);
     *system = (rfx_system){0};
 }
 
