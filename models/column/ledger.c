@@ -8,6 +8,7 @@
 
 enum {
     NODES = 5,
+    CONTROLLED_PANELS = 100,
     /* Summing a tall column's holdups after every step would slow the run. */
     SMALL_COLUMN = 1000,
     STEPS_BETWEEN_SUMS = 16
@@ -182,17 +183,21 @@ rfx_status rfx_column_ledger_open(rfx_column_model *column, double t, const doub
     return RFX_OK;
 }
 
-/* The longer a method's steps are for its accuracy, the fewer of them a panel can span. */
+/* The longer a method's steps are for its accuracy, the fewer of them a panel can span. A
+ * controller may meet a limit in the midst of long steps, and the rule's error at that kink grows
+ * as the square of the panel. */
 static double panel_end(const rfx_column_model *column, const account *of,
                         const rfx_step_info *step)
 {
     if (of == &column->ledger->local) {
         return step->t;
     }
-    const double steps = rfx_method_describe(step->method)->one_step && step->order > 3 ? 4 : 16;
+    const bool long_steps = rfx_method_describe(step->method)->one_step && step->order > 3;
+    const double longest = column->t_end / (column->spec.controller_count ? CONTROLLED_PANELS : 1);
+    const double length = fmin(longest, (long_steps ? 4 : 16) * (step->t - step->t_from));
     const double limit = fmin(rfx_column_next_break(of->panel_to, INFINITY, (void *)column),
                               fmax(column->t_end, step->t));
-    return fmin(limit, fmax(step->t, of->panel_to + steps * (step->t - step->t_from)));
+    return fmin(limit, fmax(step->t, of->panel_to + length));
 }
 
 static void add_node(const rfx_column_model *column, account *of)
