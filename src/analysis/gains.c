@@ -12,23 +12,51 @@ void dgesv_(const int *n, const int *count, double *a, const int *lda, int *pivo
 /* The gains are good to some eight digits, so larger relative gains mean a singular matrix. */
 static const double LARGEST_RELATIVE_GAIN = 1e6;
 
-enum { MAX_GAINS = 100000000 };
+enum { MAX_GAINS = 100000000, MAX_REFINEMENTS = 8 };
 
-/* Where the input feeds a conserved total, the outputs that follow that total have no limit. */
+/* Where the input feeds a conserved total, the outputs that follow that total have no limit. One
+ * whose terms cancel along the drift does have one; a distorted drift shows how large they are. */
 static rfx_status find_ramps(rfx_linearizer *task, bool drifting)
 {
-    const rfx_linearization *result = &task->stored->result;
-    rfx_resolvent *resolvent = &task->resolvent;
+    const int output_count = task->stored->result.output_count;
+    double *drift = task->resolvent.drift;
     if (!drifting) {
-        memset(task->ramps, 0, (size_t)result->output_count * sizeof(double));
+        memset(task->ramps, 0, (size_t)output_count * sizeof(double));
         return RFX_OK;
     }
-    RFX_TRY(rfx_linearizer_output_slopes(task, resolvent->drift, task->ramps));
-    const double relative =
-        rfx_resolvent_norm(resolvent, resolvent->drift, NULL) * resolvent->options.rtol;
-    for (int i = 0; i < result->output_count; i++) {
-        if (fabs(task->ramps[i]) <= 1e-7 * relative * fabs(result->outputs[i].value)) {
-            task->ramps[i] = 0;
+    RFX_TRY(rfx_linearizer_output_slopes(task, drift, task->ramps));
+    uint64_t seed = RFX_SCATTER_SEED;
+    for (int i = 0; i < task->n; i++) {
+        drift[i] *= rfx_scatter(&seed);
+    }
+    RFX_TRY(rfx_linearizer_output_slopes(task, drift, task->slopes));
+    for (int i = 0; i < output_count; i++) {
+        task->ramps[i] = fabs(task->ramps[i]) > 1e-5 * fabs(task->slopes[i]) ? task->ramps[i] : 0;
+    }
+    return RFX_OK;
+}
+
+/* A step falls short by 1 / (c lambda) in each mode; iterative refinement makes that up. A drift
+ * is taken out of the rates, since c magnifies its rounding error. */
+static rfx_status refine(rfx_linearizer *task, bool drifting)
+{
+    const bool *algebraic = task->model->problem.algebraic;
+    rfx_resolvent *resolvent = &task->resolvent;
+    const double size = rfx_resolvent_norm(resolvent, task->direction, NULL);
+    double *correction = task->shifted;
+    for (int pass = 0; pass < MAX_REFINEMENTS; pass++) {
+        rfx_jacobian_multiply(resolvent->jacobian, task->direction, correction);
+        for (int i = 0; i < task->n; i++) {
+            correction[i] += task->rates[i];
+        }
+        RFX_TRY(rfx_resolvent_step(resolvent, correction, correction));
+        for (int i = 0; i < task->n; i++) {
+            task->direction[i] += correction[i];
+            task->rates[i] -=
+                drifting && !(algebraic && algebraic[i]) ? resolvent->drift[i] / resolvent->c : 0;
+        }
+        if (rfx_resolvent_norm(resolvent, correction, NULL) <= 1e-8 * size) {
+            break;
         }
     }
     return RFX_OK;
@@ -46,6 +74,7 @@ static rfx_status find_column(rfx_linearizer *task, int j)
     }
     RFX_TRY(rfx_resolvent_balance(resolvent, task->rates, INFINITY, task->direction, &drifting));
     RFX_TRY(find_ramps(task, drifting));
+    RFX_TRY(refine(task, drifting));
     RFX_TRY(rfx_linearizer_output_slopes(task, task->direction, task->slopes));
     for (int i = 0; i < result->output_count; i++) {
         task->stored->gains[i * result->input_count + j] =

@@ -219,7 +219,8 @@ rfx_status rfx_resolvent_step(rfx_resolvent *resolvent, const double *f, double 
     return RFX_OK;
 }
 
-/* Sets the entries of `drift` that rounding in f explains to zero, and says whether any is left. */
+/* Sets the entries of `drift` that rounding in f explains to zero, and says whether any is left.
+ * A drift that R visibly shrinks is real however small f is: it lies in a mode just beyond c. */
 static rfx_status sift_drift(rfx_resolvent *resolvent, bool *real)
 {
     const int n = resolvent->problem->n;
@@ -227,6 +228,7 @@ static rfx_status sift_drift(rfx_resolvent *resolvent, bool *real)
     double *spread = resolvent->work + n;
     memcpy(spread, resolvent->noise, (size_t)n * sizeof(double));
     RFX_TRY(solve(resolvent, spread));
+    const double before = rfx_resolvent_norm(resolvent, drift, NULL);
     *real = true;
     /* Each pass strips more of the faster modes from it. */
     for (int pass = 0; pass < 8 && *real; pass++) {
@@ -238,9 +240,12 @@ static rfx_status sift_drift(rfx_resolvent *resolvent, bool *real)
             *real = *real || !(fabs(drift[i]) <= resolvent->c * spread[i]);
         }
     }
-    for (int i = 0; i < n; i++) {
+    const double after = rfx_resolvent_norm(resolvent, drift, NULL);
+    for (int i = 0; *real && i < n; i++) {
         drift[i] = fabs(drift[i]) <= resolvent->c * spread[i] ? 0 : drift[i];
     }
+    const bool trusted = resolvent->c <= rfx_resolvent_safe_time(resolvent);
+    *real = *real || (trusted && after > 1e-3 && fabs(after - before) > 0.003 * before);
     return RFX_OK;
 }
 

@@ -45,7 +45,7 @@ rfx_status rfx_resolvent_solve_directly(rfx_resolvent *resolvent);
 rfx_status rfx_resolvent_apply(rfx_resolvent *resolvent, double *x);
 
 /* Solves J step = -f in the modes faster than 1 / c. The others are left alone, so the step changes
- * nothing that is conserved; f's share in them goes to `drift`. */
+ * nothing that is conserved; f's share in them goes to `drift`. `step` may be f. */
 rfx_status rfx_resolvent_step(rfx_resolvent *resolvent, const double *f, double *step);
 /* The same, but lengthens c while the drift is real, and either outweighs the step or the step is
  * below `small` in norm. *drifting is set if no c removes it. */

@@ -98,34 +98,34 @@ static bool root_is_close(const search *task)
     return true;
 }
 
-/* Whether f is linear along the line from the root through the guess and far beyond. Then there is
- * no other root to prefer, and a large system is spared the pseudo-transient. */
+/* Whether the Jacobian at the root predicts f at a distant, random point. Then there is no other
+ * root to prefer, and a large system is spared the pseudo-transient. */
 static bool looks_linear(search *task)
 {
-    const double stretch = 1e4;
     rfx_resolvent *resolvent = &task->resolvent;
+    double *offset = task->candidate;
     double *far_f = task->mark;
     double *predicted = task->mean;
-    for (int i = 0; i < task->n; i++) {
-        task->candidate[i] = task->root[i] + stretch * (task->guess[i] - task->root[i]);
-    }
     if (!rfx_jacobian_is_exact(resolvent->jacobian) ||
-        resolvent->c > 1e3 * rfx_resolvent_safe_time(resolvent) ||
-        rfx_root_residual(resolvent, task->candidate, far_f) != RFX_OK) {
+        resolvent->c > 1e3 * rfx_resolvent_safe_time(resolvent)) {
         return false;
     }
+    uint64_t seed = RFX_SCATTER_SEED;
     for (int i = 0; i < task->n; i++) {
-        task->candidate[i] -= task->root[i];
+        offset[i] =
+            1e3 * (1 + fabs(task->root[i]) + fabs(task->guess[i])) * (2 + rfx_scatter(&seed));
     }
-    rfx_jacobian_multiply(resolvent->jacobian, task->candidate, predicted);
-    const double slack = 1e-13 * resolvent->rate * largest(task->candidate, task->n);
+    rfx_jacobian_multiply(resolvent->jacobian, offset, predicted);
+    const double rounding = 1e-14 * resolvent->rate * largest(offset, task->n);
     for (int i = 0; i < task->n; i++) {
-        if (fabs(far_f[i] - predicted[i]) >
-            fmin(slack, 1e-6 * fabs(far_f[i]) + 1e2 * stretch * resolvent->noise[i])) {
-            return false;
-        }
+        offset[i] += task->root[i];
     }
-    return true;
+    bool linear = rfx_root_residual(resolvent, offset, far_f) == RFX_OK;
+    for (int i = 0; linear && i < task->n; i++) {
+        const double misfit = fabs(far_f[i] - predicted[i]);
+        linear = misfit <= rounding && misfit <= 1e-8 * fabs(far_f[i]);
+    }
+    return linear;
 }
 
 /* The distance from the mark to y over the tolerance; y becomes the mark. */
