@@ -1,0 +1,7 @@
+#include "groups.h"
+
+int main(void)
+{
+    return test_combinations() + test_driver() + test_events() + test_failures() +
+           test_properties() + test_published() + test_switching();
+}
