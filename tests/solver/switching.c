@@ -13,22 +13,13 @@ static outcome run_oscillator(double k2, const rfx_options *options, double t_en
     return solve(&problem, options, 0, (double[]){10, 0}, t_end);
 }
 
-/* The steps swing about the limit of stability, so this is the mean of those before the switch. */
-static double equilibrium_step(double k2, double t_switch)
+/* The mean step of erk32 from t = 1 to 5, where stability alone limits it. */
+static double equilibrium_step(double k2)
 {
-    enum { AVERAGED = 20 };
-    linear_system system = {2, (double[]){0, 1, -k2, -200}, NULL};
-    const rfx_problem problem = linear_problem(&system);
-    rfx_solver *solver = NULL;
-    assert_int_equal(rfx_solver_create(&solver, &problem, &paper, 0, (double[]){10, 0}, 5), RFX_OK);
-    double times[AVERAGED] = {0};
-    int steps = 0;
-    for (; rfx_solver_time(solver) < t_switch; steps++) {
-        times[steps % AVERAGED] = rfx_solver_time(solver);
-        assert_int_equal(rfx_solver_step(solver), RFX_OK);
-    }
-    rfx_solver_free(solver);
-    return (t_switch - times[steps % AVERAGED]) / AVERAGED;
+    rfx_options explicit = paper;
+    explicit.method = RFX_METHOD_ERK32;
+    return 4 / (double)(run_oscillator(k2, &explicit, 5).stats.steps -
+                        run_oscillator(k2, &explicit, 1).stats.steps);
 }
 
 /* Table 2. Its case 3 prints a step ten times too short: 2.5 / |lambda| is 1.1e-2. The detector
@@ -50,8 +41,7 @@ static void the_detector_on_the_damped_oscillator(void **state)
         expect_solved(&paper, &run);
         expect(&paper, run.stats.first_method == RFX_METHOD_ERK32 && run.stats.switch_count == 1);
         expect(&paper, run.first_switch.to == RFX_METHOD_DIRK32);
-        expect_near(&paper, equilibrium_step(cases[k].k2, run.first_switch.t), cases[k].h,
-                    0.2 * cases[k].h);
+        expect_near(&paper, equilibrium_step(cases[k].k2), cases[k].h, 0.1 * cases[k].h);
         expect_near(&paper, log(run.first_switch.t / cases[k].t), 0, log(2));
     }
 }
@@ -149,7 +139,7 @@ static void auto_returns_when_the_stiffness_ends(void **state)
     (void)state;
     const rfx_options options = {0};
     const outcome run =
-        solve_model(parse_model("state x = 0\nstate v = 1\nstate w = 0\nx' = v\nv' = -x\n"
+        solve_model(parse_model("state x = 0\nstate v = 1\nstate w = 1\nx' = v\nv' = -x\n"
                                 "w' = 1e5*exp(-t)*(x - w) + v\ntime 0 .. 500"),
                     &options);
     expect_solved(&options, &run);
