@@ -49,6 +49,7 @@ void rfx_ode_place_constraints(ode_kernels *kernels)
 {
     const ode_system *system = kernels->system;
     ode_ints rateless = {0};
+    ODE_RESERVE(kernels->scratch, rateless, 1);
     for (int state = 0; state < system->n; state++) {
         if (!(system->flags.at[system->first_state + state] & HAS_RATE)) {
             ODE_PUSH(kernels->scratch, rateless, state);

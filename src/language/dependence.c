@@ -125,18 +125,20 @@ static void forbid(ode_syntax *syntax, const ode_node *node, unsigned forbidden,
              node->depends & VARYING ? "varies during the run" : "an event changes");
 }
 
-static void require_fixed(ode_syntax *syntax, ode_node *node, const char *what)
+static void check_index(ode_syntax *syntax, ode_node *node, unsigned forbidden, const char *what)
 {
     summarise_tree(syntax, node);
-    forbid(syntax, node, VARYING | ON_EVENT, what);
+    forbid(syntax, node, forbidden, what);
     rfx_ode_mark_needed(node, FOR_STRUCTURE);
 }
 
+/* An event may pick another element of a param, since that leaves the pattern as it is. */
 static void check_subscripts(ode_syntax *syntax, const ode_node *node)
 {
-    for (int k = 0; node && k < node->count; k++) {
+    for (int k = 0; k < node->count; k++) {
         if (node->op == OP_NAME) {
-            require_fixed(syntax, node->operands[k], "a subscript");
+            const unsigned forbidden = ode_is_constant(node->symbol) ? VARYING : VARYING | ON_EVENT;
+            check_index(syntax, node->operands[k], forbidden, "a subscript");
         } else {
             check_subscripts(syntax, node->operands[k]);
         }
@@ -147,7 +149,12 @@ static void check_statement(ode_syntax *syntax, const ode_statement *statement)
 {
     summarise_tree(syntax, statement->value);
     summarise_tree(syntax, statement->until);
-    check_subscripts(syntax, statement->target);
+    for (int k = 0; statement->target && k < statement->target->count; k++) {
+        check_index(syntax, statement->target->operands[k], VARYING | ON_EVENT, "a subscript");
+    }
+    if (statement->value && statement->kind != KIND_ASSIGN) {
+        check_subscripts(syntax, statement->value);
+    }
     if (statement->kind == KIND_PARAM) {
         forbid(syntax, statement->value, VARYING, "a param (unlike a let)");
     } else if (statement->kind == KIND_AT) {
@@ -157,9 +164,6 @@ static void check_statement(ode_syntax *syntax, const ode_statement *statement)
         forbid(syntax, statement->until, VARYING, "the interval");
     } else if (statement->kind == KIND_WHEN && (statement->value->depends & CONTINUOUS)) {
         ODE_FAIL(syntax->context, statement->value->at, "`when` needs a condition, such as x > 0");
-    } else if (statement->kind != KIND_ASSIGN && statement->value &&
-               (statement->value->depends & VARYING)) {
-        check_subscripts(syntax, statement->value);
     }
 }
 
@@ -194,8 +198,8 @@ void rfx_ode_find_dependence(ode_syntax *syntax)
     while (spread_dependence(syntax)) {
     }
     for (const ode_index *index = syntax->indices; index; index = index->next) {
-        require_fixed(syntax, index->low, "the range of an index");
-        require_fixed(syntax, index->high, "the range of an index");
+        check_index(syntax, index->low, VARYING | ON_EVENT, "the range of an index");
+        check_index(syntax, index->high, VARYING | ON_EVENT, "the range of an index");
     }
     ODE_EACH_STATEMENT(statement, syntax)
     {

@@ -117,7 +117,12 @@ int rfx_ode_open_range(ode_system *system, ode_index *index)
     const int low = rfx_ode_whole_number(system, index->low);
     const int high = rfx_ode_whole_number(system, index->high);
     index->value = index->first = low;
-    return high < low || high > ODE_MAX_INDEX ? 0 : high - low + 1;
+    const int count = high < low || high > ODE_MAX_INDEX ? 0 : high - low + 1;
+    if (index->listed && count != index->listed && !system->lenient) {
+        ODE_FAIL(system->context, index->at, "'%s' takes %d values, but the list has %d",
+                 index->name, count, index->listed);
+    }
+    return count;
 }
 
 void rfx_ode_forget_sums(ode_system *system)

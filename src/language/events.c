@@ -77,14 +77,28 @@ static const ode_statement *fire_due_events(const occasion *now)
     return fired;
 }
 
+static bool holds(const ode_model *model, const ode_event *event)
+{
+    return event->condition && model->system.cells.at[event->condition] != 0;
+}
+
+bool rfx_ode_event_is_due(const ode_model *model)
+{
+    const ode_switches *switches = &model->compiled.switches;
+    bool due = false;
+    for (int k = 0; k < switches->events.count && !due; k++) {
+        due = holds(model, &switches->events.at[k]) && !switches->events.at[k].held;
+    }
+    return due;
+}
+
 static void look_at_conditions(ode_model *model, bool firing)
 {
     const ode_switches *switches = &model->compiled.switches;
     for (int k = 0; k < switches->events.count; k++) {
         ode_event *event = &switches->events.at[k];
-        const bool holds = event->condition && model->system.cells.at[event->condition] != 0;
-        event->due = firing && (event->due || (holds && !event->held));
-        event->held = holds;
+        event->due = firing && (event->due || (holds(model, event) && !event->held));
+        event->held = holds(model, event);
     }
 }
 

@@ -87,6 +87,7 @@ RFX_CLONES static void run_vector(const ode_code *code, double *const *operands,
         const double *c = operands[next->from[2]];
         const double *d = operands[next->from[3]];
         switch (next->op) {
+            // NOLINTNEXTLINE(bugprone-branch-clone): the check cannot see into OpenMP loops
             INLINE_OPERATIONS(VECTOR_CASE)
         default:
             for (int i = 0; i < length; i++) {

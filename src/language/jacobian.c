@@ -210,6 +210,7 @@ static void multiply_out(assembler *work)
 {
     ode_kernels *kernels = work->kernels;
     work->gradients = ODE_NEW(kernels->scratch, gradient, kernels->cell_count);
+    ODE_RESERVE(kernels->scratch, work->finished, kernels->order.count);
     for (int state = 0; state < work->system->n; state++) {
         ODE_PUSH(kernels->scratch, work->place, 0);
     }

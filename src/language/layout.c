@@ -49,6 +49,7 @@ static void find_shape(ode_system *system, ode_symbol *symbol)
 {
     int low[RFX_MAX_RANK] = {INT_MAX, INT_MAX, INT_MAX};
     int high[RFX_MAX_RANK] = {INT_MIN, INT_MIN, INT_MIN};
+    const int at = symbol->definitions->at;
     for (const ode_statement *piece = symbol->definitions; piece; piece = piece->next_definition) {
         cover_piece(system, piece, low, high);
     }
@@ -59,10 +60,10 @@ static void find_shape(ode_system *system, ode_symbol *symbol)
         count *= symbol->extent[k];
     }
     if (symbol->kind == KIND_STATE && system->n + count > RFX_MAX_UNKNOWNS) {
-        rfx_ode_refuse(system->context, symbol->definitions->at, "states", RFX_MAX_UNKNOWNS);
+        rfx_ode_refuse(system->context, at, "states", RFX_MAX_UNKNOWNS);
     }
     if (count > ODE_MAX_CELLS) {
-        rfx_ode_refuse(system->context, symbol->definitions->at, "stored values", ODE_MAX_CELLS);
+        rfx_ode_refuse(system->context, at, "stored values", ODE_MAX_CELLS);
     }
     symbol->count = (int)count;
 }
@@ -159,6 +160,14 @@ static double end_of_interval(ode_system *system, const ode_node *end)
     return t;
 }
 
+/* An inlined let has no kernel, so this is what finds a bad subscript in an unused element. */
+static void check_inlined(ode_system *system, const ode_statement *definition)
+{
+    for (ode_loop loop = rfx_ode_elements(system, definition); rfx_ode_advance(&loop);) {
+        rfx_ode_evaluate(system, definition->value);
+    }
+}
+
 void rfx_ode_lay_out(ode_system *system, const rfx_load_options *options)
 {
     const ode_syntax *syntax = &system->syntax;
@@ -186,6 +195,11 @@ void rfx_ode_lay_out(ode_system *system, const rfx_load_options *options)
         }
     }
     rfx_ode_initialise(system);
+    for (const ode_symbol *let = syntax->symbols; let; let = let->next) {
+        if (let->inlined) {
+            check_inlined(system, let->definitions);
+        }
+    }
     /* From here on, the programs work out the lets before the plain evaluator reads them. */
     for (int cell = system->first_state; cell < system->cells.count; cell++) {
         system->flags.at[cell] |= system->flags.at[cell] & IS_DEFINED ? IS_READY : 0;

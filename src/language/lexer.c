@@ -199,6 +199,10 @@ void rfx_ode_unexpected(ode_parser *parser, const char *wanted)
     if (parser->consumed > 0 && (token->kind == TOKEN_NAME || token->kind == '(') &&
         (is_digit(text[parser->consumed - 1]) || text[parser->consumed - 1] == ')')) {
         advice = "; a product needs '*', and numbers take no units";
+    } else if (token->kind == TOKEN_RANGE) {
+        advice = "; a range stands on the left or in a sum, with its index, as in i in 1..N";
+    } else if (token->kind == '[') {
+        advice = "; a list is the whole right side for an array, as in w[i in 1..2] = [3, 4]";
     } else if (token->kind == '=') {
         advice = "; a comparison needs '=='";
     } else if (token->kind == '\'') {

@@ -24,6 +24,7 @@ library_sources += files(
   'operations.c',
   'order.c',
   'parse_expression.c',
+  'parse_list.c',
   'parse_statement.c',
   'pool.c',
   'problem.c',

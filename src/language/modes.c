@@ -107,12 +107,14 @@ static void copy_modes(ode_model *model, bool save)
 void rfx_ode_thaw(ode_model *model, double t, const double *y)
 {
     copy_modes(model, true);
+    model->thawed = true;
     rfx_ode_update_modes(model, t, y);
 }
 
 void rfx_ode_refreeze(ode_model *model)
 {
     copy_modes(model, false);
+    model->thawed = false;
 }
 
 /* The operands for which the step function has the value `mode`. */

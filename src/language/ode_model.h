@@ -33,6 +33,7 @@ typedef struct ode_model {
     double direction; /* of time: 1 or -1 */
     double mode_time; /* at which the timed modes were last worked out */
     bool live;        /* the stateful modes follow y, as for a steady state */
+    bool thawed;      /* they do so for one call */
     bool restart;     /* the event in hand has changed y or f */
     bool stop;
 
@@ -85,6 +86,8 @@ double rfx_ode_next_time_event(double after, double t_end, void *user);
 
 /* events.c */
 void rfx_ode_prepare_events(ode_model *model);
+/* Whether the present conditions would make a `when` fire. */
+bool rfx_ode_event_is_due(const ode_model *model);
 /* Takes the present conditions of `when` as given, without firing any. */
 void rfx_ode_note_conditions(ode_model *model);
 rfx_action rfx_ode_on_event(int event, int direction, double t, double *y, void *user);

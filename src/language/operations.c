@@ -55,17 +55,21 @@ double rfx_ode_apply(ode_op op, double a, double b, double c)
 const ode_function *rfx_ode_function(int index)
 {
     static const ode_function functions[] = {
-        {"if", OP_IF},       {"sum", OP_SUM},     {"min", OP_MIN},       {"max", OP_MAX},
-        {"fmin", OP_MIN},    {"fmax", OP_MAX},    {"abs", OP_ABS},       {"fabs", OP_ABS},
-        {"sqrt", OP_SQRT},   {"cbrt", OP_CBRT},   {"pow", OP_POWER},     {"hypot", OP_HYPOT},
-        {"mod", OP_MOD},     {"fmod", OP_FMOD},   {"floor", OP_FLOOR},   {"ceil", OP_CEIL},
-        {"round", OP_ROUND}, {"trunc", OP_TRUNC}, {"sign", OP_SIGN},     {"exp", OP_EXP},
-        {"exp2", OP_EXP2},   {"expm1", OP_EXPM1}, {"log", OP_LOG},       {"ln", OP_LOG},
-        {"log2", OP_LOG2},   {"log10", OP_LOG10}, {"log1p", OP_LOG1P},   {"sin", OP_SIN},
-        {"cos", OP_COS},     {"tan", OP_TAN},     {"asin", OP_ASIN},     {"acos", OP_ACOS},
-        {"atan", OP_ATAN},   {"atan2", OP_ATAN2}, {"sinh", OP_SINH},     {"cosh", OP_COSH},
-        {"tanh", OP_TANH},   {"asinh", OP_ASINH}, {"acosh", OP_ACOSH},   {"atanh", OP_ATANH},
-        {"erf", OP_ERF},     {"erfc", OP_ERFC},   {"tgamma", OP_TGAMMA}, {"lgamma", OP_LGAMMA},
+        {"if", OP_IF},       {"sum", OP_SUM},           {"min", OP_MIN},
+        {"max", OP_MAX},     {"fmin", OP_MIN},          {"fmax", OP_MAX},
+        {"abs", OP_ABS},     {"fabs", OP_ABS},          {"sqrt", OP_SQRT},
+        {"cbrt", OP_CBRT},   {"pow", OP_POWER},         {"hypot", OP_HYPOT},
+        {"mod", OP_MOD},     {"fmod", OP_FMOD},         {"floor", OP_FLOOR},
+        {"ceil", OP_CEIL},   {"round", OP_ROUND},       {"trunc", OP_TRUNC},
+        {"sign", OP_SIGN},   {"exp", OP_EXP},           {"exp2", OP_EXP2},
+        {"expm1", OP_EXPM1}, {"log", OP_LOG},           {"ln", OP_LOG},
+        {"log2", OP_LOG2},   {"log10", OP_LOG10},       {"log1p", OP_LOG1P},
+        {"sin", OP_SIN},     {"cos", OP_COS},           {"tan", OP_TAN},
+        {"asin", OP_ASIN},   {"acos", OP_ACOS},         {"atan", OP_ATAN},
+        {"atan2", OP_ATAN2}, {"sinh", OP_SINH},         {"cosh", OP_COSH},
+        {"tanh", OP_TANH},   {"asinh", OP_ASINH},       {"acosh", OP_ACOSH},
+        {"atanh", OP_ATANH}, {"copysign", OP_COPYSIGN}, {"erf", OP_ERF},
+        {"erfc", OP_ERFC},   {"tgamma", OP_TGAMMA},     {"lgamma", OP_LGAMMA},
     };
     return (size_t)index < sizeof functions / sizeof *functions ? &functions[index] : NULL;
 }

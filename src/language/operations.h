@@ -32,6 +32,7 @@
     X(OP_POWER, 2, pow(A, B))                                                                      \
     X(OP_MOD, 2, floored_remainder(A, B))                                                          \
     X(OP_FMOD, 2, fmod(A, B))                                                                      \
+    X(OP_COPYSIGN, 2, copysign(A, B))                                                              \
     X(OP_ATAN2, 2, atan2(A, B))                                                                    \
     X(OP_HYPOT, 2, hypot(A, B))                                                                    \
     X(OP_FLOOR, 1, floor(A))                                                                       \

@@ -166,6 +166,20 @@ static const ode_function *find_function(ode_parser *parser, const ode_token *to
              "'%s' is not a function; subscripts take [ ], and a product needs '*'", name);
 }
 
+/* abs(size)*if(0 > sign, -1, 1), which lays the jump open to be located. */
+static ode_node *with_sign(ode_parser *parser, const ode_node *place, ode_node *size,
+                           ode_node *sign)
+{
+    ode_syntax *syntax = parser->syntax;
+    ode_node *zero = rfx_ode_number(syntax, place, 0);
+    ode_node *negative = rfx_ode_node(syntax, place, OP_GREATER, zero, sign, NULL);
+    ode_node *minus = rfx_ode_number(syntax, place, -1);
+    ode_node *unit =
+        rfx_ode_node(syntax, place, OP_IF, negative, minus, rfx_ode_number(syntax, place, 1));
+    return rfx_ode_node(syntax, place, OP_MULTIPLY,
+                        rfx_ode_node(syntax, place, OP_ABS, size, NULL, NULL), unit, NULL);
+}
+
 static ode_node *read_arguments(ode_parser *parser, const ode_node *place,
                                 const ode_function *function)
 {
@@ -190,6 +204,9 @@ static ode_node *read_arguments(ode_parser *parser, const ode_node *place,
     if (count != wanted && parser->token.kind == ')') {
         ODE_FAIL(parser->context, place->at, "%s takes %d argument%s, not %d", function->name,
                  wanted, wanted == 1 ? "" : "s", count);
+    }
+    if (op == OP_COPYSIGN && count == wanted) {
+        return with_sign(parser, place, given[0], given[1]);
     }
     return rfx_ode_node(parser->syntax, place, op, given[0], given[1], given[2]);
 }
@@ -309,6 +326,7 @@ static ode_node *read_comparison(ode_parser *parser)
         rfx_ode_next_token(parser);
         ode_node *right = read_terms(parser);
         ode_node *link = compare(parser, &place, sign, left, right);
+        parser->syntax->node_count += all ? left->size : 0; /* it stands in two links */
         all = all ? connect(parser, &place, TOKEN_AND, all, link) : link;
         left = right;
     }

@@ -48,7 +48,8 @@ static void read_right_side(ode_parser *parser, ode_statement *statement)
 {
     statement->scope = parser->scope;
     rfx_ode_expect(parser, '=', statement->kind == KIND_STATE ? "'=' and an initial value" : "'='");
-    statement->value = rfx_ode_read_expression(parser);
+    statement->value = parser->scope && parser->token.kind == '[' ? rfx_ode_read_list(parser)
+                                                                  : rfx_ode_read_expression(parser);
 }
 
 static void declare(ode_parser *parser, ode_statement *statement)

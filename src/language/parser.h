@@ -54,6 +54,8 @@ ode_node *rfx_ode_read_expression(ode_parser *parser);
 /* Reads the subscripts, if any, that follow a name. Where `ranges` is set, each may be
  * `i in a..b`, which stays in scope. */
 void rfx_ode_read_subscripts(ode_parser *parser, ode_node *name, bool ranges);
+/* parse_list.c: reads [a, b, ...] with one level of brackets for each index in scope. */
+ode_node *rfx_ode_read_list(ode_parser *parser);
 /* A node without operands at the present token. */
 ode_node *rfx_ode_leaf(ode_parser *parser, ode_op op);
 

@@ -45,11 +45,24 @@ static bool evaluate(ode_model *model, evaluation *how, double t, const double *
     return finite;
 }
 
+/* Past a `when` that is about to fire, a rate need have no value, as with h' = -sqrt(h) and
+ * `when h < 0: stop`. The run never goes there, so zero serves for finding the event. */
+static bool mend_rates(const ode_model *model, double *ydot)
+{
+    const bool *algebraic = model->compiled.algebraic;
+    if (model->thawed && !model->live && rfx_ode_event_is_due(model)) {
+        for (int k = 0; k < model->system.n; k++) {
+            ydot[k] = isnan(ydot[k]) && !(algebraic && algebraic[k]) ? 0 : ydot[k];
+        }
+    }
+    return is_finite(ydot, model->system.n);
+}
+
 static bool evaluate_rates(ode_model *model, double t, const double *y, double *ydot)
 {
     run(model, &model->compiled.lets, t, y);
     return rfx_ode_run(&model->compiled.machine, &model->compiled.rates, y, ydot) ||
-           is_finite(ydot, model->system.n);
+           mend_rates(model, ydot);
 }
 
 static int rhs(double t, const double *y, double *ydot, void *user)
@@ -184,7 +197,10 @@ static const char *explain(void *user)
                                                       &model->explanation) != RFX_ERR_INPUT) {
         return NULL;
     }
-    return model->explanation.message;
+    char *message = model->explanation.message;
+    message[strcspn(message, "\n")] =
+        '\0'; /* the solver's sentence goes on, so it shows no caret */
+    return message;
 }
 
 void rfx_ode_pose_problem(ode_model *model)

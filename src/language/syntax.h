@@ -35,6 +35,7 @@ typedef struct ode_index {
     unsigned bit;  /* its own, in a set of indices: 1 for the outermost */
     unsigned free; /* the indices that its bounds depend on */
     int extent;    /* the most values it takes; -1 until measured */
+    int listed;    /* the length of the list that gives a value for each, or 0 */
     int first;     /* its present lower bound */
     int value;
 } ode_index;

@@ -86,6 +86,7 @@ static void functions_are_those_of_the_c_library(void **state)
         {"round(9*x)", 3},
         {"trunc(-9*x)", -2},
         {"sign(-x)", -1},
+        {"copysign(y, -x)", -2},
     };
     for (int k = 0; k < COUNT(cases); k++) {
         check_value(cases[k].text, cases[k].value);

@@ -33,6 +33,19 @@ static void declarations_come_in_any_order_and_in_pieces(void **state)
     finish(&run);
 }
 
+static void a_list_gives_each_element_its_value(void **state)
+{
+    (void)state;
+    started run =
+        start_text("param nu[r in 0..1, c in 2..4] = [[-1, 1, 0],\n [0, -2*pi, c]]\n"
+                   "state y[c in 2..4] = [5, 6, 7]\nlet rate[r in 0..1] = [y[2], y[3]^2]\n"
+                   "y[c in 2..4]' = sum(r in 0..1, nu[r,c]*rate[r])");
+    double *f = rates(&run);
+    assert_memory_equal(f, ((double[]){-5, 5 - 2 * M_PI * 36, 144}), 3 * sizeof *f);
+    free(f);
+    finish(&run);
+}
+
 static void settings_come_before_what_depends_on_them(void **state)
 {
     (void)state;
@@ -248,6 +261,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(declarations_come_in_any_order_and_in_pieces),
+        cmocka_unit_test(a_list_gives_each_element_its_value),
         cmocka_unit_test(settings_come_before_what_depends_on_them),
         cmocka_unit_test(the_fingerprint_covers_equations_and_settings_alone),
         cmocka_unit_test(the_pattern_is_exact),
