@@ -1,8 +1,13 @@
-/* From text to a model, stage by stage. */
+/* From text to a model, stage by stage:
+ *
+ *   syntax/   reads the text as a tree, checks it, and freezes its discontinuities
+ *   values/   gives every value a cell, and evaluates the tree plainly
+ *   compile/  turns the equations into programs for f and its Jacobian, and executes those
+ *   run/      answers the solver: f, events, the start and the steady state */
 #include "reflux/ode.h"
 
 #include "base/text.h"
-#include "language/ode_model.h"
+#include "language/run/ode_model.h"
 
 #include <stdlib.h>
 #include <string.h>

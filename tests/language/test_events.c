@@ -137,8 +137,11 @@ static void params_that_events_change_carry_others_along(void **state)
               "state y[i in 1..20] = 0\ny[i in 1..20]' = w[i] + exp(k)*i + if(k > 2, 1, 0)\n"
               "at 1: k = 3\ntime 0 .. 2",
               "y[20]", 160 + 20 * (exp(1) + exp(3)) + 1, 1e-7);
-    check_end("param k = 1\nparam w[i in 1..2] = [1, 3]\nstate y = 1\ny' = -w[k]*y\nat 1: k = 2\ntime 0 .. 2", "y", exp(-4), 1e-8);
-check_end("param next = 1\nstate dose = 0\ndose' = 0\nat next: dose = dose + 1, next = next + 1\n"
+    check_end("param k = 1\nparam w[i in 1..2] = [1, 3]\nstate y = 1\ny' = -w[k]*y\nat 1: k = "
+              "2\ntime 0 .. 2",
+              "y", exp(-4), 1e-8);
+    check_end(
+        "param next = 1\nstate dose = 0\ndose' = 0\nat next: dose = dose + 1, next = next + 1\n"
         "time 0 .. 5.5",
         "dose", 5, 0);
     check_end("param k = 1\nparam times[i in 1..3] = i^2\nstate y = 0\ny' = k\n"
@@ -182,10 +185,10 @@ static void stop_ends_the_run(void **state)
     started run = start_text("state c = 1\nc' = c\nwhen c > 2: stop\ntime 0 .. 5");
     assert_int_equal(integrate(&run, 5), RFX_STOPPED);
     assert_near(run.t, log(2), 1e-7);
-finish(&run);
-run = start_text("state h = 1\nh' = -sqrt(h)\nwhen h <= 0: stop\ntime 0 .. 5");
-assert_int_equal(integrate(&run, 5), RFX_STOPPED);
-assert_near(run.t, 2, 1e-4);
+    finish(&run);
+    run = start_text("state h = 1\nh' = -sqrt(h)\nwhen h <= 0: stop\ntime 0 .. 5");
+    assert_int_equal(integrate(&run, 5), RFX_STOPPED);
+    assert_near(run.t, 2, 1e-4);
     finish(&run);
 }
 

@@ -1,0 +1,215 @@
+/* Builds each program from the elements that it needs. */
+#include "language/compile/program.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct compiler {
+    ode_kernels kernels;
+    ode_builder builder;
+    ode_compiled *compiled;
+    int *uses;       /* by cell, for the program in hand */
+    int *level_ends; /* and the rest are room to sort it in */
+    int *sorted;
+    int *elements;
+} compiler;
+
+static void emit(compiler *work, ode_kernel *kernel, const int *elements, int count)
+{
+    if (!kernel->code && kernel->role != ROLE_SUM) {
+        rfx_ode_build_graph(&work->builder.graph, kernel);
+        kernel->code = rfx_ode_generate(&work->builder.graph);
+    }
+    rfx_ode_emit_job(&work->builder, &(ode_job){kernel, kernel->code, elements, count, NULL});
+}
+
+/* Lists the used cells by level, then kernel, then element. Returns how many there are. */
+static int sort_used_cells(compiler *work)
+{
+    const ode_kernels *kernels = &work->kernels;
+    int *next = memset(work->level_ends, 0, ((size_t)kernels->top_level + 1) * sizeof(int));
+    for (int k = 0; k < kernels->order.count; k++) {
+        next[kernels->levels[kernels->order.at[k]]] += work->uses[kernels->order.at[k]] > 0;
+    }
+    for (int level = 1; level <= kernels->top_level; level++) {
+        next[level] += next[level - 1];
+    }
+    for (int k = 0; k < kernels->list.count; k++) {
+        const ode_kernel *kernel = &kernels->list.at[k];
+        for (int element = 0; element < kernel->count && !ode_is_equation(kernel); element++) {
+            const int cell = *ode_row(kernel, element);
+            if (work->uses[cell]) {
+                work->sorted[next[kernels->levels[cell] - 1]++] = cell;
+            }
+        }
+    }
+    return next[kernels->top_level];
+}
+
+/* Elements of one kernel and level are independent, so they make one job. */
+static void build_used(compiler *work, ode_program *program)
+{
+    const ode_kernels *kernels = &work->kernels;
+    const int count = sort_used_cells(work);
+    rfx_ode_begin_program(&work->builder, program);
+    for (int k = 0; k < count;) {
+        ode_kernel *kernel = ode_writer(kernels, work->sorted[k]);
+        const int level = kernels->levels[work->sorted[k]];
+        int length = 0;
+        for (; k < count && ode_writer(kernels, work->sorted[k]) == kernel &&
+               kernels->levels[work->sorted[k]] == level;
+             k++) {
+            work->elements[length++] = kernels->writers[work->sorted[k]].index;
+        }
+        emit(work, kernel, work->elements, length);
+    }
+}
+
+static void forget_uses(compiler *work)
+{
+    for (int k = 0; k < work->kernels.order.count; k++) {
+        work->uses[work->kernels.order.at[k]] = 0;
+    }
+}
+
+/* For a program whose results have been marked as used. */
+static void build_marked(compiler *work, ode_program *program)
+{
+    rfx_ode_count_further_inputs(&work->kernels, work->uses);
+    build_used(work, program);
+    forget_uses(work);
+}
+
+typedef struct sized_kernel {
+    int count;
+    int number;
+} sized_kernel;
+
+static int larger_first(const void *left, const void *right)
+{
+    const sized_kernel *a = left;
+    const sized_kernel *b = right;
+    return a->count != b->count ? b->count - a->count : a->number - b->number;
+}
+
+/* The largest kernels go first, since they may run over the rows of those that follow. */
+static void build_rates(compiler *work)
+{
+    ode_kernels *kernels = &work->kernels;
+    sized_kernel *sizes = ODE_NEW(kernels->scratch, sized_kernel, kernels->list.count);
+    size_t count = 0;
+    for (int k = 0; k < kernels->list.count; k++) {
+        if (ode_is_equation(&kernels->list.at[k])) {
+            sizes[count++] = (sized_kernel){kernels->list.at[k].count, k};
+        }
+    }
+    qsort(sizes, count, sizeof *sizes, larger_first);
+    rfx_ode_begin_program(&work->builder, &work->compiled->rates);
+    work->builder.written = ODE_NEW(kernels->scratch, bool, kernels->system->n);
+    for (size_t k = 0; k < count; k++) {
+        emit(work, &kernels->list.at[sizes[k].number], NULL, sizes[k].count);
+    }
+    work->builder.written = NULL;
+}
+
+static void build_given_lets(compiler *work)
+{
+    ode_compiled *compiled = work->compiled;
+    const ode_ints *procedures = &compiled->jacobian.procedures;
+    int *diverted = ODE_NEW(work->kernels.scratch, int, work->kernels.cell_count);
+    compiled->first_g = rfx_ode_add_cells(work->kernels.system, ODE_NOWHERE, procedures->count);
+    for (int k = 0; k < procedures->count; k++) {
+        diverted[procedures->at[k]] = compiled->first_g + k;
+    }
+    work->builder.diverted = diverted;
+    build_used(work, &compiled->given_lets);
+    work->builder.diverted = NULL;
+}
+
+static void build_equations(compiler *work)
+{
+    ode_kernels *kernels = &work->kernels;
+    ode_jacobian *jacobian = &work->compiled->jacobian;
+    rfx_ode_count_equation_inputs(kernels, work->uses);
+    rfx_ode_count_further_inputs(kernels, work->uses);
+    rfx_ode_build_jacobian(&work->builder, work->uses, jacobian);
+    rfx_ode_match_constraints(kernels, kernels->system->n + jacobian->procedures.count,
+                              &jacobian->rows, &jacobian->columns);
+    build_used(work, &work->compiled->lets);
+    if (jacobian->procedures.count > 0) {
+        build_given_lets(work);
+    }
+    build_rates(work);
+    forget_uses(work);
+}
+
+static void build_observed(compiler *work)
+{
+    for (const ode_symbol *let = work->kernels.system->syntax.symbols; let; let = let->next) {
+        const bool wanted = let->kind == KIND_LET && (let->needed & FOR_OBSERVING);
+        for (int cell = let->first; wanted && cell < let->first + let->count; cell++) {
+            work->uses[cell] = 1;
+        }
+    }
+    build_marked(work, &work->compiled->observed);
+}
+
+static void build_switches(compiler *work)
+{
+    const ode_switches *switches = &work->compiled->switches;
+    for (int k = 0; k < switches->stateful.count; k++) {
+        work->uses[switches->stateful.at[k].operand] = 1;
+    }
+    for (int k = 0; k < switches->events.count; k++) {
+        work->uses[switches->events.at[k].condition] = 1;
+    }
+    build_marked(work, &work->compiled->watching);
+    for (int k = 0; k < switches->timed.count; k++) {
+        work->uses[switches->timed.at[k].operand] = 1;
+    }
+    work->builder.scalar = true;
+    build_marked(work, &work->compiled->clock);
+}
+
+/* Sums and products of finite values fail only by overflow, which needs no explaining. */
+static bool may_be_undefined(const compiler *work)
+{
+    const ode_system *system = work->kernels.system;
+    bool found = false;
+    for (int cell = 0; cell < system->cells.count && !found; cell++) {
+        found = !isfinite(system->cells.at[cell]);
+    }
+    for (int k = 0; k < work->kernels.list.count && !found; k++) {
+        const ode_code *code = work->kernels.list.at[k].code;
+        for (int j = 0; code && j < code->length; j++) {
+            const int op = code->instructions[j].op;
+            found |= op > OP_MULTIPLY && op < OP_FUSED && op != OP_COPY && op != OP_NEGATE;
+        }
+    }
+    return found;
+}
+
+void rfx_ode_compile(ode_system *system, int threads, ode_compiled *compiled)
+{
+    ode_pool *scratch = &system->context->scratch;
+    compiler work = {.kernels = {.system = system, .scratch = scratch}, .compiled = compiled};
+    ode_kernels *kernels = &work.kernels;
+    rfx_ode_trace(kernels, &compiled->switches);
+    rfx_ode_place_constraints(kernels);
+    rfx_ode_order_elements(kernels);
+    compiled->algebraic = kernels->algebraic;
+    compiled->machine.threads = threads;
+    work.builder = (ode_builder){.kernels = kernels,
+                                 .graph.system = system,
+                                 .machine = &compiled->machine,
+                                 .imported = ODE_NEW(scratch, int, system->n)};
+    work.uses = ODE_NEW(scratch, int, kernels->cell_count);
+    work.level_ends = ODE_NEW(scratch, int, kernels->top_level + 1);
+    work.sorted = ODE_NEW(scratch, int, kernels->order.count);
+    work.elements = ODE_NEW(scratch, int, kernels->order.count);
+    build_equations(&work);
+    compiled->rates.checked = may_be_undefined(&work);
+    build_observed(&work);
+    build_switches(&work);
+    rfx_ode_prepare_machine(&compiled->machine, system);
+}

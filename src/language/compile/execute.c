@@ -1,0 +1,256 @@
+/* Runs programs. Blocks and scalar instructions share their formulas, so they round alike. */
+#include "language/compile/program.h"
+
+#include "base/flush.h"
+
+enum {
+
+    BUFFER_LENGTH = BLOCK_LENGTH + LINE, /* staggered, so that buffers do not share cache sets */
+    MAX_THREADS = 256,
+    THREADED_WORK = 60000 /* less takes about as long as waking the threads */
+};
+
+RFX_INLINE double link(int kind, double chain, double next)
+{
+    switch (kind) {
+    case OP_ADD:
+        return chain + next;
+    case OP_SUBTRACT:
+        return chain - next;
+    case OP_MULTIPLY:
+        return chain * next;
+    default:
+        return next - chain;
+    }
+}
+
+/* X(op, operands, formula) for every fused instruction. */
+#define THREE_LINKS(X, i, j, k) X(ODE_FUSED_3(i, j, k), 4, link(k, link(j, link(i, A, B), C), D))
+#define TWO_LINKS(X, i, j)                                                                         \
+    X(ODE_FUSED_2(i, j), 3, link(j, link(i, A, B), C))                                             \
+    THREE_LINKS(X, i, j, 0) THREE_LINKS(X, i, j, 1) THREE_LINKS(X, i, j, 2) THREE_LINKS(X, i, j, 3)
+#define ONE_LINK(X, i) TWO_LINKS(X, i, 0) TWO_LINKS(X, i, 1) TWO_LINKS(X, i, 2) TWO_LINKS(X, i, 3)
+#define INLINE_OPERATIONS(X) ODE_VECTOR_OPERATIONS(X) ONE_LINK(X, 0) ONE_LINK(X, 1) ONE_LINK(X, 2)
+
+static double add_in_order(const double *terms, int count)
+{
+    double sum = 0;
+    for (int k = 0; k < count; k++) {
+        sum += terms[k];
+    }
+    return sum;
+}
+
+static void run_scalar(const ode_instruction *next, int count, double *cells)
+{
+#define A cells[next->from[0]]
+#define B cells[next->from[1]]
+#define C cells[next->from[2]]
+#define D cells[next->from[3]]
+#define SCALAR_CASE(op, operands, formula)                                                         \
+    case op:                                                                                       \
+        cells[next->to] = formula;                                                                 \
+        break;
+    for (const ode_instruction *end = next + count; next < end; next++) {
+        switch (next->op) {
+            INLINE_OPERATIONS(SCALAR_CASE)
+            SCALAR_CASE(OP_SUM, 2, add_in_order(&A, next->from[1]))
+        default:
+            cells[next->to] = rfx_ode_apply((ode_op)next->op, A, B, C);
+        }
+    }
+#undef A
+#undef B
+#undef C
+#undef D
+}
+
+/* A result may be the very array that an operand is, but never overlaps one otherwise. */
+RFX_CLONES static void run_vector(const ode_code *code, double *const *operands, int length)
+{
+#define A a[i]
+#define B b[i]
+#define C c[i]
+#define D d[i]
+#define VECTOR_CASE(op, operands, formula)                                                         \
+    case op:                                                                                       \
+        _Pragma("omp simd") for (int i = 0; i < length; i++)                                       \
+        {                                                                                          \
+            to[i] = formula;                                                                       \
+        }                                                                                          \
+        break;
+    for (int k = 0; k < code->length; k++) {
+        const ode_instruction *next = &code->instructions[k];
+        double *to = operands[next->to];
+        const double *a = operands[next->from[0]];
+        const double *b = operands[next->from[1]];
+        const double *c = operands[next->from[2]];
+        const double *d = operands[next->from[3]];
+        switch (next->op) {
+            // NOLINTNEXTLINE(bugprone-branch-clone): the check cannot see into OpenMP loops
+            INLINE_OPERATIONS(VECTOR_CASE)
+        default:
+            for (int i = 0; i < length; i++) {
+                to[i] = rfx_ode_apply((ode_op)next->op, A, B, C);
+            }
+        }
+    }
+}
+
+RFX_CLONES static bool all_finite(const double *values, int length)
+{
+    int64_t faults = 0;
+    for (int i = 0; i < length; i++) {
+        faults |= fabs(values[i]) <= DBL_MAX ? 0 : -1;
+    }
+    return faults == 0;
+}
+
+RFX_CLONES static void gather(double *to, const double *from, int stride, int length)
+{
+    if (stride == 0) {
+        const double value = *from;
+#pragma omp simd
+        for (int i = 0; i < length; i++) {
+            to[i] = value;
+        }
+        return;
+    }
+    for (int i = 0; i < length; i++, from += stride) {
+        to[i] = *from;
+    }
+}
+
+typedef struct worker {
+    const ode_program *program;
+    const ode_code *code;
+    double *const *banks;
+    double *buffers;
+    double *operands[MAX_BLOCK_OPERANDS];
+} worker;
+
+static void bind_ports(worker *work, const ode_access *accesses, int length)
+{
+    for (int port = 0; port < work->code->slot_count + work->code->result_count; port++) {
+        const ode_access access = accesses[port];
+        double *bank = work->banks[access.bank];
+        double *buffer = work->buffers + port * BUFFER_LENGTH;
+        work->operands[port] = access.stride == 1 ? bank + access.first : buffer;
+        if (access.stride == 1 || port >= work->code->slot_count) {
+            continue;
+        }
+        if (access.stride != IRREGULAR) {
+            gather(buffer, bank + access.first, access.stride, length);
+            continue;
+        }
+        const int *addresses = work->program->addresses.at + access.first;
+        for (int i = 0; i < length; i++) {
+            buffer[i] = bank[addresses[i]];
+        }
+    }
+}
+
+static void scatter(const worker *work, ode_access access, const double *values, int length)
+{
+    double *bank = work->banks[access.bank];
+    if (access.stride == IRREGULAR) {
+        const int *addresses = work->program->addresses.at + access.first;
+        for (int i = 0; i < length; i++) {
+            bank[addresses[i]] = values[i];
+        }
+    } else if (access.stride != 1) {
+        for (int i = 0; i < length; i++) {
+            bank[access.first + i * access.stride] = values[i];
+        }
+    }
+}
+
+/* Runs one of `shares` equal shares of the pass. */
+static bool run_blocks(const ode_machine *machine, const ode_program *program, const ode_pass *pass,
+                       double *const *banks, int share, int shares)
+{
+    const ode_code *code = pass->code;
+    const int ports = code->slot_count + code->result_count;
+    worker work;
+    work.program = program;
+    work.code = code;
+    work.banks = banks;
+    work.buffers = machine->buffers + share * machine->buffer_count * BUFFER_LENGTH;
+    for (int k = ports; k < code->operand_count; k++) {
+        work.operands[k] = work.buffers + k * BUFFER_LENGTH;
+        if (k - ports < code->shared_count) {
+            gather(work.operands[k], machine->cells + code->shared[k - ports], 0, pass->longest);
+        }
+    }
+    bool finite = true;
+    const long long count = pass->count;
+    for (long long k = count * share / shares; k < count * (share + 1) / shares; k++) {
+        const ode_block block = program->blocks.at[pass->first + k];
+        const ode_access *accesses = program->accesses.at + block.first_access;
+        bind_ports(&work, accesses, block.length);
+        run_vector(code, work.operands, block.length);
+        for (int port = code->slot_count; port < ports; port++) {
+            scatter(&work, accesses[port], work.operands[port], block.length);
+            if (program->checked && accesses[port].bank == BANK_RESULTS) {
+                finite &= all_finite(work.operands[port], block.length);
+            }
+        }
+    }
+    return finite;
+}
+
+static bool run_pass(const ode_machine *machine, const ode_program *program, const ode_pass *pass,
+                     const double *y, double *results)
+{
+    double *const banks[BANK_COUNT] = {machine->cells, (double *)y, results};
+#ifdef _OPENMP
+    if (pass->work >= THREADED_WORK && machine->threads > 1) {
+        const unsigned callers_mode = rfx_flush_begin();
+        rfx_flush_end(callers_mode);
+        bool finite = true;
+#pragma omp parallel for num_threads(machine->threads) schedule(static) reduction(&& : finite)
+        for (int share = 0; share < machine->threads; share++) {
+            const unsigned own_mode = rfx_flush_begin();
+            rfx_flush_end(callers_mode); /* so that it rounds as a single thread would */
+            finite = run_blocks(machine, program, pass, banks, share, machine->threads) && finite;
+            rfx_flush_end(own_mode);
+        }
+        return finite;
+    }
+#endif
+    return run_blocks(machine, program, pass, banks, 0, 1);
+}
+
+bool rfx_ode_run(const ode_machine *machine, const ode_program *program, const double *y,
+                 double *results)
+{
+    double *cells = machine->cells;
+    bool finite = true;
+    for (int k = 0; k < program->imports.count; k++) {
+        cells[program->imports.at[k].cell] = y[program->imports.at[k].index];
+    }
+    for (int k = 0; k < program->passes.count; k++) {
+        const ode_pass *pass = &program->passes.at[k];
+        if (pass->code) {
+            finite &= run_pass(machine, program, pass, y, results);
+        } else {
+            run_scalar(program->instructions.at + pass->first, pass->count, cells);
+        }
+    }
+    for (int k = 0; k < program->exports.count; k++) {
+        const double value = cells[program->exports.at[k].cell];
+        results[program->exports.at[k].index] = value;
+        finite &= fabs(value) <= DBL_MAX;
+    }
+    return finite;
+}
+
+void rfx_ode_prepare_machine(ode_machine *machine, ode_system *system)
+{
+    machine->threads = machine->threads < 1 ? 1 : machine->threads;
+    machine->threads = machine->threads > MAX_THREADS ? MAX_THREADS : machine->threads;
+    const int length = machine->threads * machine->buffer_count * BUFFER_LENGTH;
+    double *buffers = ODE_NEW(&system->context->kept, double, length + LINE);
+    machine->buffers = buffers + (LINE - (uintptr_t)buffers / sizeof(double) % LINE);
+    machine->cells = system->cells.at;
+}

@@ -1,0 +1,138 @@
+/* What runs when the solver calls: a list of passes. A pass applies one kernel's code to blocks of
+ * its elements with vector instructions, or is a stretch of scalar instructions on cells. */
+#ifndef RFX_LANGUAGE_PROGRAM_H
+#define RFX_LANGUAGE_PROGRAM_H
+
+#include "language/compile/code.h"
+
+#include <limits.h>
+
+enum {
+    LINE = 8, /* doubles in a cache line */
+    BLOCK_LENGTH = 384,
+    MAX_BLOCK_OPERANDS = 512,
+    IRREGULAR = INT_MIN /* in place of a stride */
+};
+
+typedef enum ode_bank { BANK_CELLS, BANK_STATES, BANK_RESULTS, BANK_COUNT } ode_bank;
+
+/* Where a block finds one of its operands. If IRREGULAR, `first` is a place in `addresses`. */
+typedef struct ode_access {
+    ode_bank bank;
+    int first;
+    int stride;
+} ode_access;
+
+typedef struct ode_block {
+    int length;
+    int first_access; /* one for each slot and result */
+} ode_block;
+
+typedef struct ode_pass {
+    const ode_code *code; /* NULL for scalar instructions */
+    int first;            /* block or instruction */
+    int count;
+    int longest; /* block */
+    double work; /* elements times instructions */
+} ode_pass;
+
+/* Scalar instructions see only cells, so states are copied in and results out. */
+typedef struct ode_transfer {
+    int cell;
+    int index;
+} ode_transfer;
+
+typedef struct ode_program {
+    ODE_LIST(ode_pass) passes;
+    ODE_LIST(ode_block) blocks;
+    ODE_LIST(ode_access) accesses;
+    ode_ints addresses;
+    ODE_LIST(ode_instruction) instructions;
+    ODE_LIST(ode_transfer) imports;
+    ODE_LIST(ode_transfer) exports;
+    bool checked; /* its blocks look for results that are not finite */
+} ode_program;
+
+typedef struct ode_machine {
+    double *cells;
+    int threads;
+    int buffer_count; /* a thread */
+    double *buffers;
+} ode_machine;
+
+/* execute.c */
+void rfx_ode_prepare_machine(ode_machine *machine, ode_system *system);
+/* A checked program returns true only if all that it wrote to `results` is finite. */
+bool rfx_ode_run(const ode_machine *machine, const ode_program *program, const double *y,
+                 double *results);
+
+/* Where one result of a kernel goes: element e writes to first + e. */
+typedef struct ode_outlet {
+    ode_bank bank;
+    int first;
+} ode_outlet;
+
+/* Some of a kernel's elements, none of which needs another. */
+typedef struct ode_job {
+    const ode_kernel *kernel;
+    const ode_code *code;
+    const int *elements; /* NULL for the first `count` */
+    int count;
+    const ode_outlet *outlets; /* NULL where the one result goes to the element's target */
+} ode_job;
+
+typedef struct ode_builder {
+    ode_kernels *kernels;
+    ode_graph graph;
+    ode_machine *machine;
+    ode_program *program;
+    bool scalar;         /* use no blocks */
+    const int *diverted; /* NULL, or for each target cell another to write in its place, or 0 */
+    bool *written;       /* NULL, or the rows of f that earlier passes write */
+    int *imported;       /* for each state, the latest program that copies it in */
+    int program_count;
+    ode_ints temporaries; /* cells */
+    ode_ints operands;
+    ode_ints stragglers;
+} ode_builder;
+
+/* emit.c */
+void rfx_ode_begin_program(ode_builder *builder, ode_program *program);
+void rfx_ode_emit_job(ode_builder *builder, const ode_job *job);
+void rfx_ode_emit_instruction(ode_builder *builder, ode_instruction instruction);
+
+/* A Jacobian entry that passes through a let: the product of two cells. */
+typedef struct ode_product {
+    int outer;
+    int inner;
+} ode_product;
+
+typedef struct ode_jacobian {
+    ode_ints rows;
+    ode_ints columns;
+    ode_program partials;           /* follows the lets, and writes the first entries */
+    ODE_LIST(ode_product) products; /* the rest */
+    ode_ints procedures;            /* the cell of each procedure variable */
+} ode_jacobian;
+
+/* jacobian.c. uses[cell] counts how often the equations read it, directly or not. */
+void rfx_ode_build_jacobian(ode_builder *builder, const int *uses, ode_jacobian *jacobian);
+
+typedef struct ode_compiled {
+    ode_machine machine;
+    ode_switches switches;
+    ode_jacobian jacobian;
+    const bool *algebraic;
+    ode_program lets;       /* those that f needs */
+    ode_program rates;      /* follows them */
+    ode_program given_lets; /* takes the procedure variables as given, and writes g to cells */
+    int first_g;            /* the first of those */
+    ode_program observed;   /* outputs, and the lets that events' assignments read */
+    ode_program watching;   /* the stateful watches' operands, and the conditions of `when` */
+    ode_program clock;      /* the timed watches' operands; scalar */
+} ode_compiled;
+
+/* compile.c */
+void rfx_ode_compile(ode_system *system, int threads, ode_compiled *compiled);
+
+#endif

@@ -1,0 +1,100 @@
+/* A loaded model, and the parts that answer the solver's calls. */
+#ifndef RFX_LANGUAGE_ODE_MODEL_H
+#define RFX_LANGUAGE_ODE_MODEL_H
+
+#include "language/compile/program.h"
+#include "model/model_kind.h"
+
+typedef struct ode_interval {
+    double low;
+    double high;
+} ode_interval;
+
+typedef struct ode_symbol_entry {
+    const ode_symbol *symbol;
+} ode_symbol_entry;
+typedef ODE_LIST(ode_symbol_entry) ode_symbols;
+
+/* An element of a param that events assign to. */
+typedef struct ode_assignable {
+    int cell;
+    double initial;
+} ode_assignable;
+
+typedef struct ode_model {
+    rfx_model base;
+    ode_context context;
+    ode_system system;
+    ode_compiled compiled;
+    ode_symbols shown;  /* one for each group of outputs */
+    ode_symbols inputs; /* scalar params that leave the structure alone */
+    ODE_LIST(ode_assignable) assignable;
+
+    double direction; /* of time: 1 or -1 */
+    double mode_time; /* at which the timed modes were last worked out */
+    bool live;        /* the stateful modes follow y, as for a steady state */
+    bool thawed;      /* they do so for one call */
+    bool restart;     /* the event in hand has changed y or f */
+    bool stop;
+
+    ode_ints watch_of_event;
+    double *saved_modes;
+    double *assigned_values;
+    ode_interval *intervals; /* by cell */
+
+    double failed_time; /* where f was last not finite; NaN if it never was */
+    double *failed_state;
+    rfx_error explanation;
+} ode_model;
+
+/* It only compares, since arithmetic would flush the double before 0 to zero. */
+static inline bool ode_is_before(const ode_model *model, double earlier, double later)
+{
+    return model->direction > 0 ? earlier < later : earlier > later;
+}
+
+/* problem.c */
+void rfx_ode_pose_problem(ode_model *model);
+rfx_status rfx_ode_outputs(rfx_model *base, double t, const double *y, double *values,
+                           rfx_error *error);
+
+/* modes.c */
+void rfx_ode_prepare_modes(ode_model *model);
+bool rfx_ode_same_mode(double a, double b);
+/* Works out the timed watches' operands. */
+void rfx_ode_run_clock(ode_model *model, double t);
+/* Makes every mode agree with (t, y), and the conditions of `when` with the modes. Returns whether
+ * any changed. */
+bool rfx_ode_update_modes(ode_model *model, double t, const double *y);
+/* Puts each equality that has been crossed at the point of crossing. Returns whether there is one.
+ */
+bool rfx_ode_touch_crossings(ode_model *model, double t, const double *y);
+/* Between these two, the modes are those of (t, y) rather than the frozen ones. */
+void rfx_ode_thaw(ode_model *model, double t, const double *y);
+void rfx_ode_refreeze(ode_model *model);
+int rfx_ode_event_values(double t, const double *y, double *g, void *user);
+
+/* interval.c: whether no timed mode can change from `from` to `to`. */
+bool rfx_ode_modes_hold(ode_model *model, double from, double to);
+
+/* clock.c */
+/* The time at which the modes just after t are taken. */
+double rfx_ode_just_after(const ode_model *model, double t);
+/* The time of an `at`, or NaN. */
+double rfx_ode_time_of(ode_model *model, const ode_statement *event);
+double rfx_ode_next_time_event(double after, double t_end, void *user);
+
+/* events.c */
+void rfx_ode_prepare_events(ode_model *model);
+/* Whether the present conditions would make a `when` fire. */
+bool rfx_ode_event_is_due(const ode_model *model);
+/* Takes the present conditions of `when` as given, without firing any. */
+void rfx_ode_note_conditions(ode_model *model);
+rfx_action rfx_ode_on_event(int event, int direction, double t, double *y, void *user);
+rfx_action rfx_ode_on_time_event(double t, double *y, void *user);
+
+/* run.c */
+const rfx_model_ops *rfx_ode_model_ops(void);
+int rfx_ode_memory_count(const ode_model *model);
+
+#endif

@@ -1,0 +1,365 @@
+/* Recursive descent, from the loosest operator to the tightest:
+ * or, and, not, comparisons, + -, * /, signs, ^. */
+#include "language/syntax/parser.h"
+
+#include "base/nearest.h"
+
+#include <string.h>
+
+typedef ode_node *reader(ode_parser *parser);
+
+static ode_node here(const ode_parser *parser)
+{
+    return (ode_node){.at = parser->token.at, .scope = parser->scope};
+}
+
+ode_node *rfx_ode_leaf(ode_parser *parser, ode_op op)
+{
+    const ode_node place = here(parser);
+    return rfx_ode_node(parser->syntax, &place, op, NULL, NULL, NULL);
+}
+
+static ode_node *nested(ode_parser *parser, reader *read)
+{
+    if (++parser->nesting > ODE_MAX_NESTING) {
+        rfx_ode_refuse(parser->context, parser->token.at, "levels of nesting", ODE_MAX_NESTING);
+    }
+    ode_node *node = read(parser);
+    parser->nesting--;
+    return node;
+}
+
+static ode_node *negation(ode_parser *parser, ode_node *condition)
+{
+    return rfx_ode_node(parser->syntax, condition, OP_NOT, condition, NULL, NULL);
+}
+
+/* A number counts as true unless it is 0. */
+static ode_node *truth(ode_parser *parser, ode_node *node)
+{
+    if (node->condition) {
+        return node;
+    }
+    ode_node *zero = rfx_ode_number(parser->syntax, node, 0);
+    return negation(parser, rfx_ode_node(parser->syntax, node, OP_EQUAL, node, zero, NULL));
+}
+
+/* `and` and `or` are choices, so that i > 1 and u[i-1] > 0 never reads u[0]. */
+static ode_node *connect(ode_parser *parser, const ode_node *place, int word, ode_node *a,
+                         ode_node *b)
+{
+    ode_node *decided = rfx_ode_number(parser->syntax, place, word == TOKEN_OR);
+    b = truth(parser, b);
+    ode_node *node = rfx_ode_node(parser->syntax, place, OP_IF, truth(parser, a),
+                                  word == TOKEN_OR ? decided : b, word == TOKEN_OR ? b : decided);
+    node->condition = true;
+    return node;
+}
+
+static bool at_range(const ode_parser *parser)
+{
+    if (parser->token.kind != TOKEN_NAME) {
+        return false;
+    }
+    const ode_token next = rfx_ode_peek(parser);
+    return rfx_ode_is_word(parser, &next, "in");
+}
+
+static ode_index *index_in_scope(const ode_parser *parser)
+{
+    ode_index *index = parser->scope;
+    while (index && !rfx_ode_is_word(parser, &parser->token, index->name)) {
+        index = index->outer;
+    }
+    return index;
+}
+
+/* Reads `i in a..b` and brings i into scope. */
+static ode_index *read_range(ode_parser *parser)
+{
+    ode_pool *pool = &parser->context->kept;
+    const ode_token name = parser->token;
+    ode_index *index = ODE_NEW(pool, ode_index, 1);
+    *index = (ode_index){.at = name.at, .outer = parser->scope, .extent = -1};
+    index->name = memcpy(ODE_NEW(pool, char, name.length + 1), parser->context->text + name.at,
+                         (size_t)name.length);
+    if (index_in_scope(parser)) {
+        ODE_FAIL(parser->context, name.at, "the index '%s' is already in use here", index->name);
+    }
+    index->bit = parser->scope ? parser->scope->bit << 1U : 1;
+    if (index->bit >> ODE_MAX_INDICES) {
+        rfx_ode_refuse(parser->context, name.at, "indices within one another", ODE_MAX_INDICES);
+    }
+    rfx_ode_next_token(parser);
+    rfx_ode_next_token(parser);
+    index->low = rfx_ode_read_expression(parser);
+    rfx_ode_expect(parser, TOKEN_RANGE, "'..' between the bounds");
+    index->high = rfx_ode_read_expression(parser);
+    index->free = index->low->free | index->high->free;
+    index->next = parser->syntax->indices;
+    parser->syntax->indices = index;
+    parser->scope = index;
+    return index;
+}
+
+static ode_node *index_node(ode_parser *parser, int at, ode_index *index)
+{
+    const ode_node place = {.at = at, .scope = parser->scope, .index = index};
+    return rfx_ode_node(parser->syntax, &place, OP_INDEX, NULL, NULL, NULL);
+}
+
+void rfx_ode_read_subscripts(ode_parser *parser, ode_node *name, bool ranges)
+{
+    const int opening = parser->token.at;
+    if (!rfx_ode_accept(parser, '[')) {
+        return;
+    }
+    do {
+        const int at = parser->token.at;
+        if (name->count == RFX_MAX_RANK) {
+            ODE_FAIL(parser->context, at, "an array has at most %d indices", RFX_MAX_RANK);
+        }
+        ode_node *subscript = ranges && at_range(parser)
+                                  ? index_node(parser, at, read_range(parser))
+                                  : rfx_ode_read_expression(parser);
+        name->operands[name->count++] = subscript;
+    } while (rfx_ode_accept(parser, ','));
+    rfx_ode_close(parser, opening);
+    if (parser->token.kind == '[') {
+        ODE_FAIL(parser->context, parser->token.at,
+                 "indices share one pair of brackets, as in u[i, j]");
+    }
+    rfx_ode_summarise(parser->syntax, name);
+}
+
+/* Reads `i in a..b, term`, where the term may begin with a further range. */
+static ode_node *read_sum(ode_parser *parser)
+{
+    if (!at_range(parser)) {
+        rfx_ode_unexpected(parser, "a range, as in sum(i in 1..N, u[i])");
+    }
+    ode_node place = here(parser);
+    place.index = read_range(parser);
+    rfx_ode_expect(parser, ',', "',' and the term to add up");
+    ode_node *term = at_range(parser) ? read_sum(parser) : rfx_ode_read_expression(parser);
+    parser->scope = place.scope;
+    return rfx_ode_node(parser->syntax, &place, OP_SUM, term, NULL, NULL);
+}
+
+static const ode_function *find_function(ode_parser *parser, const ode_token *token)
+{
+    char name[ODE_MAX_NAME + 1] = {0};
+    memcpy(name, parser->context->text + token->at, (size_t)token->length);
+    rfx_nearest nearest = {.wanted = name};
+    for (int k = 0; rfx_ode_function(k); k++) {
+        if (strcmp(rfx_ode_function(k)->name, name) == 0) {
+            return rfx_ode_function(k);
+        }
+        rfx_nearest_offer(&nearest, rfx_ode_function(k)->name);
+    }
+    const ode_symbol *symbol = rfx_ode_find(parser->syntax, name, (size_t)token->length);
+    if (nearest.best && !symbol) {
+        ODE_FAIL(parser->context, token->at, "unknown function '%s'; did you mean '%s'?", name,
+                 nearest.best);
+    }
+    ODE_FAIL(parser->context, token->at,
+             "'%s' is not a function; subscripts take [ ], and a product needs '*'", name);
+}
+
+/* abs(size)*if(0 > sign, -1, 1), which lays the jump open to be located. */
+static ode_node *with_sign(ode_parser *parser, const ode_node *place, ode_node *size,
+                           ode_node *sign)
+{
+    ode_syntax *syntax = parser->syntax;
+    ode_node *zero = rfx_ode_number(syntax, place, 0);
+    ode_node *negative = rfx_ode_node(syntax, place, OP_GREATER, zero, sign, NULL);
+    ode_node *minus = rfx_ode_number(syntax, place, -1);
+    ode_node *unit =
+        rfx_ode_node(syntax, place, OP_IF, negative, minus, rfx_ode_number(syntax, place, 1));
+    return rfx_ode_node(syntax, place, OP_MULTIPLY,
+                        rfx_ode_node(syntax, place, OP_ABS, size, NULL, NULL), unit, NULL);
+}
+
+static ode_node *read_arguments(ode_parser *parser, const ode_node *place,
+                                const ode_function *function)
+{
+    const ode_op op = function->op;
+    const int wanted = rfx_ode_operand_count(op);
+    ode_node *given[3] = {NULL, NULL, NULL};
+    int count = 0;
+    do {
+        if (count == 2 && (op == OP_MIN || op == OP_MAX)) {
+            given[0] = rfx_ode_node(parser->syntax, place, op, given[0], given[1], NULL);
+            count = 1;
+        }
+        ode_node *argument = rfx_ode_read_expression(parser);
+        if (count < wanted) {
+            given[count] = count == 0 && op == OP_IF ? truth(parser, argument) : argument;
+        }
+        count++;
+    } while (rfx_ode_accept(parser, ','));
+    if (count > wanted) {
+        rfx_ode_reject_decimal_comma(parser, place->at, parser->token.at);
+    }
+    if (count != wanted && parser->token.kind == ')') {
+        ODE_FAIL(parser->context, place->at, "%s takes %d argument%s, not %d", function->name,
+                 wanted, wanted == 1 ? "" : "s", count);
+    }
+    if (op == OP_COPYSIGN && count == wanted) {
+        return with_sign(parser, place, given[0], given[1]);
+    }
+    return rfx_ode_node(parser->syntax, place, op, given[0], given[1], given[2]);
+}
+
+static ode_node *read_name(ode_parser *parser)
+{
+    const ode_token name = parser->token;
+    const ode_node place = here(parser);
+    ode_index *index = index_in_scope(parser);
+    rfx_ode_next_token(parser);
+    if (parser->token.kind == '(') {
+        const ode_function *function = find_function(parser, &name);
+        const int opening = parser->token.at;
+        rfx_ode_next_token(parser);
+        ode_node *call =
+            function->op == OP_SUM ? read_sum(parser) : read_arguments(parser, &place, function);
+        rfx_ode_close(parser, opening);
+        return call;
+    }
+    if (index) {
+        return index_node(parser, name.at, index);
+    }
+    const bool time = rfx_ode_is_word(parser, &name, "t");
+    ode_node *node =
+        rfx_ode_node(parser->syntax, &place, time ? OP_TIME : OP_NAME, NULL, NULL, NULL);
+    if (!time) {
+        node->symbol = rfx_ode_symbol(parser->syntax, name.at, (size_t)name.length);
+        rfx_ode_read_subscripts(parser, node, false);
+    }
+    return node;
+}
+
+static ode_node *read_operand(ode_parser *parser)
+{
+    const ode_node place = here(parser);
+    const double number = parser->token.number;
+    if (rfx_ode_accept(parser, TOKEN_NUMBER)) {
+        return rfx_ode_number(parser->syntax, &place, number);
+    }
+    if (parser->token.kind == TOKEN_NAME) {
+        return read_name(parser);
+    }
+    rfx_ode_expect(parser, '(', "a number, a name or '('");
+    ode_node *inner = rfx_ode_read_expression(parser);
+    rfx_ode_close(parser, place.at);
+    return inner;
+}
+
+/* A sign binds more loosely than ^, which groups to the right: -a^-b^c is -(a^(-(b^c))). */
+static ode_node *read_factor(ode_parser *parser)
+{
+    ode_node place = here(parser);
+    if (rfx_ode_accept(parser, '+')) {
+        return nested(parser, read_factor);
+    }
+    if (rfx_ode_accept(parser, '-')) {
+        ode_node *operand = nested(parser, read_factor);
+        return operand->op == OP_NUMBER
+                   ? rfx_ode_number(parser->syntax, &place, -operand->number)
+                   : rfx_ode_node(parser->syntax, &place, OP_NEGATE, operand, NULL, NULL);
+    }
+    ode_node *base = read_operand(parser);
+    place = here(parser);
+    if (!rfx_ode_accept(parser, '^')) {
+        return base;
+    }
+    return rfx_ode_node(parser->syntax, &place, OP_POWER, base, nested(parser, read_factor), NULL);
+}
+
+static ode_node *read_series(ode_parser *parser, reader *read, const char signs[2],
+                             const ode_op ops[2])
+{
+    ode_node *left = read(parser);
+    while (parser->token.kind == signs[0] || parser->token.kind == signs[1]) {
+        const ode_node place = here(parser);
+        const ode_op op = ops[parser->token.kind == signs[1]];
+        rfx_ode_next_token(parser);
+        left = rfx_ode_node(parser->syntax, &place, op, left, read(parser), NULL);
+    }
+    return left;
+}
+
+static ode_node *read_product(ode_parser *parser)
+{
+    return read_series(parser, read_factor, "*/", (const ode_op[]){OP_MULTIPLY, OP_DIVIDE});
+}
+
+static ode_node *read_terms(ode_parser *parser)
+{
+    return read_series(parser, read_product, "+-", (const ode_op[]){OP_ADD, OP_SUBTRACT});
+}
+
+static ode_node *compare(ode_parser *parser, const ode_node *place, int sign, ode_node *a,
+                         ode_node *b)
+{
+    const bool reversed = sign == '<' || sign == TOKEN_AT_MOST;
+    ode_op op = sign == '<' || sign == '>' ? OP_GREATER : OP_AT_LEAST;
+    if (sign == TOKEN_EQUAL || sign == TOKEN_UNEQUAL) {
+        op = OP_EQUAL;
+    }
+    ode_node *node =
+        rfx_ode_node(parser->syntax, place, op, reversed ? b : a, reversed ? a : b, NULL);
+    return sign == TOKEN_UNEQUAL ? negation(parser, node) : node;
+}
+
+/* a < b < c means a < b and b < c. */
+static ode_node *read_comparison(ode_parser *parser)
+{
+    ode_node *left = read_terms(parser);
+    ode_node *all = NULL;
+    for (;;) {
+        const int sign = parser->token.kind;
+        if (sign != '<' && sign != '>' && (sign < TOKEN_AT_MOST || sign > TOKEN_UNEQUAL)) {
+            return all ? all : left;
+        }
+        const ode_node place = here(parser);
+        rfx_ode_next_token(parser);
+        ode_node *right = read_terms(parser);
+        ode_node *link = compare(parser, &place, sign, left, right);
+        parser->syntax->node_count += all ? left->size : 0; /* it stands in two links */
+        all = all ? connect(parser, &place, TOKEN_AND, all, link) : link;
+        left = right;
+    }
+}
+
+static ode_node *read_negation(ode_parser *parser)
+{
+    if (rfx_ode_accept(parser, TOKEN_NOT)) {
+        return negation(parser, truth(parser, nested(parser, read_negation)));
+    }
+    return read_comparison(parser);
+}
+
+static ode_node *read_connected(ode_parser *parser, reader *read, int word)
+{
+    ode_node *left = read(parser);
+    for (ode_node place = here(parser); rfx_ode_accept(parser, word); place = here(parser)) {
+        left = connect(parser, &place, word, left, read(parser));
+    }
+    return left;
+}
+
+static ode_node *read_conjunction(ode_parser *parser)
+{
+    return read_connected(parser, read_negation, TOKEN_AND);
+}
+
+static ode_node *read_disjunction(ode_parser *parser)
+{
+    return read_connected(parser, read_conjunction, TOKEN_OR);
+}
+
+ode_node *rfx_ode_read_expression(ode_parser *parser)
+{
+    return nested(parser, read_disjunction);
+}

@@ -1,0 +1,138 @@
+/* Making nodes and symbols. */
+#include "language/syntax/syntax.h"
+
+#include "base/nearest.h"
+
+#include <string.h>
+
+enum { MAX_WARNINGS = 20, BYTES_PER_BUCKET = 16 };
+
+typedef struct ode_bucket {
+    ode_symbol *first;
+} bucket;
+
+bool rfx_ode_is_step(ode_op op)
+{
+    return op == OP_GREATER || op == OP_AT_LEAST || op == OP_EQUAL || op == OP_FLOOR ||
+           op == OP_CEIL || op == OP_ROUND || op == OP_TRUNC || op == OP_SIGN || op == OP_WATCH;
+}
+
+void rfx_ode_summarise(ode_syntax *syntax, ode_node *node)
+{
+    double size = 1;
+    node->height = 1;
+    node->free = node->op == OP_INDEX ? node->index->bit | node->index->free : 0;
+    node->depends = node->op == OP_TIME ? ON_TIME : 0;
+    for (int k = 0; k < node->count; k++) {
+        const ode_node *operand = node->operands[k];
+        size += operand->size;
+        node->height = operand->height < node->height ? node->height : operand->height + 1;
+        node->free |= operand->free;
+        node->depends |= operand->depends;
+    }
+    if (node->op == OP_SUM) {
+        node->free = (node->free & ~node->index->bit) | node->index->free;
+    } else if (node->op == OP_NAME && node->symbol) {
+        node->depends |= node->symbol->depends;
+    } else if (rfx_ode_is_step(node->op) && (node->depends & CONTINUOUS)) {
+        node->depends = (node->depends & ON_EVENT) | ON_MODE;
+    }
+    if (node->height > ODE_MAX_HEIGHT) {
+        rfx_ode_refuse(syntax->context, node->at, "operations in a row; split the line with `let`",
+                       ODE_MAX_HEIGHT);
+    }
+    if (size > ODE_MAX_NODES) {
+        rfx_ode_refuse(syntax->context, node->at, "operations in one expression", ODE_MAX_NODES);
+    }
+    node->size = (int)size;
+}
+
+ode_node *rfx_ode_node(ode_syntax *syntax, const ode_node *like, ode_op op, ode_node *a,
+                       ode_node *b, ode_node *c)
+{
+    if (++syntax->node_count > ODE_MAX_NODES) {
+        rfx_ode_refuse(syntax->context, like->at, "numbers, names and operators", ODE_MAX_NODES);
+    }
+    ode_node *node = ODE_NEW(&syntax->context->kept, ode_node, 1);
+    *node = (ode_node){.op = op, .at = like->at, .scope = like->scope, .operands = {a, b, c}};
+    node->count = (a != NULL) + (b != NULL) + (c != NULL);
+    node->condition = op == OP_GREATER || op == OP_AT_LEAST || op == OP_EQUAL || op == OP_NOT;
+    if (op == OP_INDEX || op == OP_SUM) {
+        node->index = like->index;
+    }
+    rfx_ode_summarise(syntax, node);
+    return node;
+}
+
+ode_node *rfx_ode_number(ode_syntax *syntax, const ode_node *like, double number)
+{
+    ode_node *node = rfx_ode_node(syntax, like, OP_NUMBER, NULL, NULL, NULL);
+    node->number = number;
+    return node;
+}
+
+static bucket *bucket_of(const ode_syntax *syntax, const char *name, size_t length)
+{
+    uint64_t hash = RFX_FINGERPRINT_START;
+    for (size_t k = 0; k < length; k++) {
+        hash = rfx_fingerprint_integer(hash, name[k]);
+    }
+    return &syntax->buckets[hash % syntax->bucket_count];
+}
+
+ode_symbol *rfx_ode_find(const ode_syntax *syntax, const char *name, size_t length)
+{
+    ode_symbol *symbol = syntax->buckets ? bucket_of(syntax, name, length)->first : NULL;
+    while (symbol && (strncmp(symbol->name, name, length) != 0 || symbol->name[length])) {
+        symbol = symbol->same_hash;
+    }
+    return symbol;
+}
+
+ode_symbol *rfx_ode_symbol(ode_syntax *syntax, int at, size_t length)
+{
+    ode_pool *pool = &syntax->context->kept;
+    const char *name = syntax->context->text + at;
+    ode_symbol *symbol = rfx_ode_find(syntax, name, length);
+    if (symbol) {
+        return symbol;
+    }
+    if (!syntax->buckets) {
+        syntax->bucket_count = strlen(syntax->context->text) / BYTES_PER_BUCKET + 1;
+        syntax->buckets = ODE_NEW(pool, bucket, syntax->bucket_count);
+    }
+    bucket *home = bucket_of(syntax, name, length);
+    symbol = ODE_NEW(pool, ode_symbol, 1);
+    symbol->name = memcpy(ODE_NEW(pool, char, length + 1), name, length);
+    symbol->at = at;
+    symbol->same_hash = home->first;
+    home->first = symbol;
+    *(syntax->last_symbol ? &syntax->last_symbol->next : &syntax->symbols) = symbol;
+    syntax->last_symbol = symbol;
+    return symbol;
+}
+
+const char *rfx_ode_suggest(const ode_syntax *syntax, const char *name, ode_kind kind, char *hint)
+{
+    rfx_nearest nearest = {.wanted = name};
+    for (const ode_symbol *symbol = syntax->symbols; symbol; symbol = symbol->next) {
+        if (symbol->kind != KIND_NONE && (kind == KIND_NONE || symbol->kind == kind)) {
+            rfx_nearest_offer(&nearest, symbol->name);
+        }
+    }
+    if (kind == KIND_NONE) {
+        rfx_nearest_offer(&nearest, "t");
+        rfx_nearest_offer(&nearest, "pi");
+    }
+    return nearest.best ? rfx_format(hint, RFX_NAME_SIZE, "; did you mean '%s'?", nearest.best)
+                        : "";
+}
+
+void rfx_ode_warn(ode_syntax *syntax, int at, const char *message)
+{
+    if (syntax->warnings.count < MAX_WARNINGS) {
+        rfx_error warning;
+        rfx_ode_describe(syntax->context, at, message, &warning);
+        ODE_PUSH(&syntax->context->kept, syntax->warnings, warning);
+    }
+}

@@ -1,0 +1,106 @@
+/* The tree together with its values. Every value has a cell in one array, and a plain evaluator
+ * works on it. That serves loading, events and messages; f runs on compiled programs. */
+#ifndef RFX_LANGUAGE_SYSTEM_H
+#define RFX_LANGUAGE_SYSTEM_H
+
+#include "language/syntax/syntax.h"
+
+enum { CELL_TIME, CELL_ZERO, CELL_ONE, NO_CELL = -1 };
+
+/* What is known of a cell. */
+enum {
+    IS_DEFINED = 1, /* a statement covers it */
+    IS_READY = 2,   /* it has a value */
+    IS_SET = 4,     /* by a setting or as an input, in place of its formula */
+    IS_CHANGED = 8, /* by an event, likewise */
+    HAS_RATE = 16,
+    IS_CLOCKED = 32 /* the clock program writes it */
+};
+
+enum { REMEMBERED_NUMBERS = 251 };
+
+typedef struct ode_hoisted {
+    ode_node *node;
+} ode_hoisted;
+
+typedef struct ode_system {
+    ode_syntax syntax;
+    ode_context *context;
+    ODE_LIST(double) cells;
+    ODE_LIST(unsigned char) flags;
+    int first_state; /* cell */
+    int n;
+    bool *nonnegative; /* NULL for none */
+    double t0;
+    double t_end;
+    ODE_LIST(ode_hoisted) hoisted; /* expressions of params and indices that have tables */
+    int numbers[REMEMBERED_NUMBERS];
+    bool lenient; /* an element that does not exist reads as NaN, and such a range is empty */
+    struct {
+        const ode_node *node;
+        double value;
+    } sums[ODE_MAX_INDICES]; /* of the present statement, where no index affects them */
+} ode_system;
+
+/* cells.c */
+int rfx_ode_add_cells(ode_system *system, int at, double count);
+/* A cell that holds this number for good. */
+int rfx_ode_number_cell(ode_system *system, double number);
+/* The node's own cell for the present values of its indices. */
+int rfx_ode_table_cell(ode_system *system, ode_node *node);
+/* How many values the indices in the set `which`, of `scope` and those around it, take at most. */
+double rfx_ode_combinations(ode_system *system, ode_index *scope, unsigned which);
+/* Writes the name of one of the symbol's cells to name[RFX_NAME_SIZE], and returns it. */
+const char *rfx_ode_element_name(const ode_symbol *symbol, int cell, char *name);
+const char *rfx_ode_subscripted(const ode_symbol *symbol, const int *subscripts, char *name);
+/* The symbol that has this cell, or NULL. */
+const ode_symbol *rfx_ode_symbol_at(const ode_system *system, int cell);
+
+/* evaluate.c */
+double rfx_ode_evaluate(ode_system *system, const ode_node *node);
+int rfx_ode_whole_number(ode_system *system, const ode_node *node);
+/* The cell of the element that an OP_NAME refers to; it fails if there is none. */
+int rfx_ode_cell_of(ode_system *system, const ode_node *name);
+/* Gives an inlined let's indices the values that `name` asks for, and returns its formula. */
+ode_node *rfx_ode_enter_let(ode_system *system, const ode_node *name);
+/* Sets the index to its lower bound, and returns the number of its values. */
+int rfx_ode_open_range(ode_system *system, ode_index *index);
+/* Call it when values have changed. Starting a loop does so. */
+void rfx_ode_forget_sums(ode_system *system);
+/* The value of a step function, as a mode holds it. */
+double rfx_ode_step(ode_op step, double operand);
+
+/* Runs through the values of a set of indices: start it, then `while (rfx_ode_advance(&loop))`. */
+typedef struct ode_loop {
+    ode_system *system;
+    ode_index *indices[ODE_MAX_INDICES]; /* the innermost first */
+    int last[ODE_MAX_INDICES];
+    int count;
+    bool started;
+} ode_loop;
+
+#define ODE_ALL_INDICES (~0U)
+ode_loop rfx_ode_loop(ode_system *system, ode_index *scope, unsigned which);
+/* Over a statement's elements. It refuses at once what would take too long. */
+ode_loop rfx_ode_elements(ode_system *system, const ode_statement *statement);
+bool rfx_ode_advance(ode_loop *loop);
+
+/* layout.c: gives every symbol its cells, and the params and states their first values. */
+void rfx_ode_lay_out(ode_system *system, const rfx_load_options *options);
+
+/* values.c */
+void rfx_ode_apply_settings(ode_system *system, const rfx_load_options *options,
+                            const ode_symbol *symbol);
+void rfx_ode_check_settings(ode_system *system, const rfx_load_options *options);
+void rfx_ode_evaluate_symbol(ode_system *system, const ode_symbol *symbol);
+/* Works out again the params and tables that events affect, or else all of them. */
+void rfx_ode_refresh(ode_system *system, bool all);
+/* Writes the initial state to its cells. */
+void rfx_ode_initialise(ode_system *system);
+
+/* explain.c: says which operation first made the value of `node` NaN or infinite. */
+_Noreturn void rfx_ode_blame(ode_system *system, const ode_node *node, const char *what);
+/* The same for the first such rate, if any, at the time and state in the cells. */
+void rfx_ode_blame_rates(ode_system *system);
+
+#endif
