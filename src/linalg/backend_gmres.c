@@ -28,7 +28,7 @@ static void apply(const void *context, double *x, double *out)
         for (int term = s->start[2 * slice]; term < s->start[2 * slice + 1]; term++) {
             sum -= s->matrix[term * s->lanes + lane] * x[s->column[term] + lane];
         }
-        x[s->slot[i]] = sum / s->diagonal[s->slot[i]];
+        x[s->slot[i]] = sum * s->scale[s->slot[i]] / s->diagonal[s->slot[i]];
     }
     s->kernels->apply(s, x, out);
 }
@@ -65,6 +65,7 @@ static void release(rfx_factors *factors)
 static rfx_status factor(rfx_factors *factors, const rfx_shift *shift)
 {
     iterative *self = (iterative *)factors;
+    rfx_slices_load(&self->slices);
     const int slot = self->slices.kernels->factor(&self->slices, shift);
     factors->culprit =
         slot < 0 || self->slices.unknown[slot] == INT_MAX ? -1 : self->slices.unknown[slot];

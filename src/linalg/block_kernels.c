@@ -10,12 +10,6 @@ enum { WIDEST_FIXED = 8 };
 
 typedef int64_t mask __attribute__((vector_size(sizeof(rfx_pair))));
 
-/* rfx_shift, with the scale's sign turned and one more kind for empty places. */
-typedef struct row_factors {
-    double identity[RFX_ROW_KINDS + 1];
-    double scale[RFX_ROW_KINDS + 1];
-} row_factors;
-
 RFX_INLINE rfx_pair magnitude(rfx_pair a)
 {
     return (rfx_pair)((mask)a & INT64_MAX);
@@ -27,8 +21,8 @@ RFX_INLINE rfx_pair with_other_lane(rfx_pair a)
 }
 
 /* L, A or U of a step, for `part` 0, 1 or 2. */
-RFX_INLINE void load_block(const rfx_blocks *b, long w, long step, long part, const row_factors *f,
-                           rfx_pair *restrict out)
+RFX_INLINE void load_block(const rfx_blocks *b, long w, long step, long part,
+                           const rfx_padded_shift *f, rfx_pair *restrict out)
 {
     const double *values = b->system->values;
     const int *source = b->source + 2 * (3 * step + part) * w * w;
@@ -127,7 +121,7 @@ static bool has_grown_little(long w, const rfx_pair *d, const rfx_pair *lower, c
 }
 
 /* Makes a step's D^-1 again, exchanging rows within the block. */
-static bool invert_with_pivoting(const rfx_blocks *b, long step, const row_factors *f)
+static bool invert_with_pivoting(const rfx_blocks *b, long step, const rfx_padded_shift *f)
 {
     const long w = b->width;
     const rfx_lu *lu = &b->pivoted;
@@ -164,7 +158,7 @@ static bool invert_with_pivoting(const rfx_blocks *b, long step, const row_facto
 }
 
 /* `scratch` holds three blocks. */
-RFX_INLINE bool factor(const rfx_blocks *b, long w, const row_factors *f,
+RFX_INLINE bool factor(const rfx_blocks *b, long w, const rfx_padded_shift *f,
                        rfx_pair *restrict scratch)
 {
     rfx_pair *side = scratch;
@@ -248,7 +242,7 @@ RFX_INLINE void solve(const rfx_blocks *b, long w, double *x, int count, rfx_pai
 
 #define EACH_WIDTH(apply) apply(1) apply(2) apply(3) apply(4) apply(5) apply(6) apply(7) apply(8)
 #define DEFINE_KERNELS(w)                                                                          \
-    static bool factor_##w(const rfx_blocks *b, const row_factors *f)                              \
+    static bool factor_##w(const rfx_blocks *b, const rfx_padded_shift *f)                         \
     {                                                                                              \
         rfx_pair scratch[3 * (w) * (w)];                                                           \
         return factor(b, w, f, scratch);                                                           \
@@ -263,7 +257,7 @@ RFX_INLINE void solve(const rfx_blocks *b, long w, double *x, int count, rfx_pai
 EACH_WIDTH(DEFINE_KERNELS)
 
 /* The test tells the compiler that tiles are whole. */
-static bool factor_any(const rfx_blocks *b, const row_factors *f)
+static bool factor_any(const rfx_blocks *b, const rfx_padded_shift *f)
 {
     return b->width > WIDEST_FIXED &&
            factor(b, b->width, f, b->scratch + 2 * (long)b->width * b->width);
@@ -275,17 +269,13 @@ static void solve_any(const rfx_blocks *b, double *x, int count)
 }
 
 static const struct {
-    bool (*factor)(const rfx_blocks *b, const row_factors *f);
+    bool (*factor)(const rfx_blocks *b, const rfx_padded_shift *f);
     void (*solve)(const rfx_blocks *b, double *x, int count);
 } KERNELS[] = {LIST_KERNELS(any) EACH_WIDTH(LIST_KERNELS)};
 
 bool rfx_blocks_factor(const rfx_blocks *blocks, const rfx_shift *shift)
 {
-    row_factors f = {.identity = {[RFX_ROW_KINDS] = 1}};
-    for (int kind = 0; kind < RFX_ROW_KINDS; kind++) {
-        f.identity[kind] = shift->identity[kind];
-        f.scale[kind] = -shift->scale[kind];
-    }
+    const rfx_padded_shift f = rfx_shift_pad(shift);
     return KERNELS[blocks->width <= WIDEST_FIXED ? blocks->width : 0].factor(blocks, &f);
 }
 

@@ -5,7 +5,6 @@
 #include "reflux/status.h"
 
 #include <stdbool.h>
-#include <stdint.h>
 
 typedef struct rfx_gmres {
     int length; /* of each vector; a multiple of 8 */

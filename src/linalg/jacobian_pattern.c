@@ -197,7 +197,7 @@ rfx_status rfx_jacobian_redetect(rfx_jacobian *jacobian, const rfx_jacobian_poin
     if (!jacobian->detected) {
         return RFX_OK;
     }
-    rfx_system wider = {.states = jacobian->system.states};
+    rfx_system wider = {.states = jacobian->system.states, .version = jacobian->system.version};
     rfx_status status = detect(jacobian, point, &wider.pattern);
     if (status == RFX_OK &&
         rfx_sparsity_count(&wider.pattern) > rfx_sparsity_count(&jacobian->system.pattern)) {

@@ -11,7 +11,6 @@ struct rfx_jacobian {
     bool exact;
     bool detected;
     double t_end;
-    long long evaluations;
 
     /* The callback's values and where each belongs; -1 for those that must be zero. NULL if the
      * callback's order is the system's. */

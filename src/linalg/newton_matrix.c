@@ -9,6 +9,7 @@
 #include "linalg/real_form.h"
 
 enum {
+    COMPLEX_COST = 3,   /* of direct factors, over real ones */
     PATIENCE = 4,       /* net failures after which the first back end is given up */
     REVIEW_AFTER = 2000 /* iterative work, in ns for each entry, that pays for predicting fill */
 };
@@ -24,13 +25,14 @@ typedef struct factorisation {
     engine *by;
     rfx_shift shift[2];
     double *values;
-    long long evaluation; /* of the Jacobian */
+    long long version; /* of the values; negative for scaled rows */
 } factorisation;
 
 struct rfx_newton_matrix {
     const rfx_jacobian *jacobian;
     rfx_system system;   /* the Jacobian's, with the values being factored */
     double *scaled_rows; /* values for rfx_newton_matrix_factor_rows */
+    long long scaled_version;
     rfx_stats *stats;
     bool automatic;
     engine first;
@@ -108,6 +110,7 @@ static rfx_status factor_by(rfx_newton_matrix *matrix, engine *e, bool is_comple
     rfx_status status = RFX_OK;
     latest->by = e;
     matrix->system.values = latest->values;
+    matrix->system.version = latest->version;
     if (!is_complex) {
         status = backend->factor(factors, latest->shift);
         matrix->stats->linear = backend->kind;
@@ -151,8 +154,12 @@ static rfx_status review_iterations(rfx_newton_matrix *matrix)
     const double entries = (double)rfx_jacobian_nonzeros(matrix->jacobian);
     if (matrix->automatic && matrix->iterative_work > REVIEW_AFTER * entries) {
         RFX_TRY(predict_direct(matrix));
-        if (matrix->direct.affordable && 1.5 * rfx_cycle_cost(matrix->direct.cost) <
-                                             rfx_cycle_cost(matrix->first.factors->cost)) {
+        const rfx_factors *doubled = matrix->first.real_form.factors;
+        const double iterative = rfx_cycle_cost(matrix->first.factors->cost) +
+                                 (doubled ? rfx_cycle_cost(doubled->cost) : 0);
+        const double direct =
+            rfx_cycle_cost(matrix->direct.cost) * (doubled ? 1 + COMPLEX_COST : 1);
+        if (matrix->direct.affordable && 1.5 * direct < iterative) {
             matrix->failures = PATIENCE;
         }
     }
@@ -161,9 +168,11 @@ static rfx_status review_iterations(rfx_newton_matrix *matrix)
 
 static rfx_status factor(rfx_newton_matrix *matrix, bool is_complex, double *values)
 {
-    matrix->latest[is_complex].values = values;
+    factorisation *latest = &matrix->latest[is_complex];
     matrix->stats->factorizations++;
-    matrix->latest[is_complex].evaluation = matrix->jacobian->evaluations;
+    latest->values = values;
+    latest->version =
+        values == matrix->scaled_rows ? --matrix->scaled_version : matrix->jacobian->system.version;
     if (matrix->first.plan.backend->pivots) {
         return factor_by(matrix, &matrix->first, is_complex);
     }
@@ -249,7 +258,8 @@ static rfx_status solve_after_failure(rfx_newton_matrix *matrix, double *x_re, d
                                       const rfx_solve_goal *goal)
 {
     const bool is_complex = x_im != NULL;
-    if (matrix->latest[is_complex].evaluation != matrix->jacobian->evaluations) {
+    const long long version = matrix->latest[is_complex].version;
+    if (version >= 0 && version != matrix->jacobian->system.version) {
         return RFX_ERR_CONVERGENCE;
     }
     const rfx_status status = factor_by_reserve(matrix, is_complex, RFX_ERR_CONVERGENCE);

@@ -90,6 +90,7 @@ rfx_status rfx_real_form_factor(rfx_real_form *form, const rfx_shift shift[2])
             *lower++ = re;
         }
     }
+    form->system.version++;
     rfx_factors *factors = form->factors;
     const rfx_status status = factors->backend->factor(factors, &as_it_stands);
     factors->culprit = factors->culprit < 0 ? -1 : factors->culprit / 2;

@@ -9,7 +9,7 @@
 #include "base/simd.h"
 #include "linalg/slices.h"
 
-#include <limits.h>
+#include <stdint.h>
 
 typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), aligned(8), may_alias));
 typedef float narrow __attribute__((vector_size(LANES * sizeof(float)), aligned(4), may_alias));
@@ -19,6 +19,7 @@ static const double LEAST_PIVOT_SHARE = 0.25; /* of the unmodified pivot */
 
 /* The rows of a slice while they are factored. */
 typedef struct rows {
+    lanes scale;    /* of J */
     lanes original; /* the diagonal */
     lanes size;     /* the sum of the entries' magnitudes */
     lanes moved;    /* fill for the diagonal */
@@ -38,30 +39,22 @@ RFX_INLINE lanes widen(const float *values)
     return wide;
 }
 
-/* Copies a slice of A to `matrix`, and to `work` after its diagonal. */
-RFX_INLINE rows load_rows(const rfx_slices *s, const rfx_shift *shift, long slice)
+/* Puts a slice of A in `work`, its diagonal first. */
+RFX_INLINE rows load_rows(const rfx_slices *s, const rfx_padded_shift *shift, long slice)
 {
-    const rfx_system *system = s->system;
-    rows r = {{0}, {0}, {0}};
     lanes scale = {0};
+    lanes identity = {0};
     for (int lane = 0; lane < LANES; lane++) {
-        const int i = s->unknown[slice * LANES + lane];
-        const int kind = i == INT_MAX ? 0 : system->kinds[i];
-        scale[lane] = -shift->scale[kind];
-        r.original[lane] = i == INT_MAX ? 1
-                                        : shift->identity[kind] +
-                                              scale[lane] * system->values[system->diagonal[i]];
+        scale[lane] = shift->scale[s->kinds[slice * LANES + lane]];
+        identity[lane] = shift->identity[s->kinds[slice * LANES + lane]];
     }
+    rows r = {.scale = scale, .original = identity + scale * AT(s->centre, slice * LANES)};
     lanes *work = (lanes *)s->work;
     *work++ = r.original;
     r.size = MAGNITUDE(r.original);
     for (long term = s->start[2 * slice], end = s->start[2 * slice + 2]; term < end; term++) {
-        lanes a = {0};
-        for (int lane = 0; lane < LANES; lane++) {
-            a[lane] = system->values[s->source[term * LANES + lane]];
-        }
-        a *= scale;
-        *work++ = AT(s->matrix, term * LANES) = a;
+        const lanes a = r.scale * AT(s->matrix, term * LANES);
+        *work++ = a;
         r.size += MAGNITUDE(a);
     }
     return r;
@@ -106,7 +99,7 @@ RFX_INLINE mask store_rows(const rfx_slices *s, long slice, const rows *r)
         const narrow rounded = __builtin_convertvector(*work++ * inverse, narrow);
         const lanes u = __builtin_convertvector(rounded, lanes);
         *(narrow *)(s->factors + term * LANES) = rounded;
-        AT(s->matrix, term * LANES) *= inverse;
+
         total += MAGNITUDE(u);
         if (term >= upper) {
             diffusion += DIFFUSIVE(u);
@@ -114,6 +107,7 @@ RFX_INLINE mask store_rows(const rfx_slices *s, long slice, const rows *r)
     }
     AT(s->inverse, slice * LANES) = inverse;
     AT(s->diagonal, slice * LANES) = r->original * inverse;
+    AT(s->scale, slice * LANES) = r->scale * inverse;
     AT(s->diffusion, slice * LANES) = diffusion;
     return (mask)(total < 1e30) & (mask)(MAGNITUDE(plain) > 1e-10 * MAGNITUDE(r->original)) &
            (mask)(MAGNITUDE(plain) < 1e4 * r->size);
@@ -122,9 +116,10 @@ RFX_INLINE mask store_rows(const rfx_slices *s, long slice, const rows *r)
 RFX_CLONES static int factor(const rfx_slices *slices, const rfx_shift *shift)
 {
     const rfx_slices s = *slices;
+    const rfx_padded_shift padded = rfx_shift_pad(shift);
     const int *record = s.updates;
     for (long slice = 0; slice < s.length / LANES; slice++) {
-        rows r = load_rows(&s, shift, slice);
+        rows r = load_rows(&s, &padded, slice);
         record = eliminate(&s, slice, record, &r);
         const mask usable = store_rows(&s, slice, &r);
         for (int lane = 0; lane < LANES; lane++) {
@@ -152,10 +147,16 @@ RFX_CLONES static void apply(const rfx_slices *slices, const double *x, double *
     const rfx_slices s = *slices;
     const long count = s.length / LANES;
     for (long slice = 0; slice < count; slice++) {
-        lanes sum = AT(x ? s.diagonal : s.inverse, slice * LANES) * AT(x ? x : out, slice * LANES);
+        const long slot = slice * LANES;
+        lanes sum = {0};
         for (long term = s.start[2 * slice], end = s.start[2 * slice + 2]; x && term < end;
              term++) {
             sum += AT(s.matrix, term * LANES) * AT(x, s.column[term]);
+        }
+        if (x) {
+            sum = AT(s.diagonal, slot) * AT(x, slot) + AT(s.scale, slot) * sum;
+        } else {
+            sum = AT(s.inverse, slot) * AT(out, slot);
         }
         substitute(&s, 2 * slice, sum, out);
     }

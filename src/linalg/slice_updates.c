@@ -4,7 +4,6 @@
 #include "base/array.h"
 #include "base/error.h"
 
-#include <limits.h>
 #include <string.h>
 
 /* A row with more entries than this above its diagonal updates pivots only, so that dense rows do
@@ -14,7 +13,7 @@ enum { LONGEST_SEARCH = 32 };
 typedef struct planner {
     rfx_slices *slices;
     const int *coefficient;
-    int *where;  /* [size][lanes]: the position of each column in the lane's row, if it has one */
+
     size_t used; /* of slices->updates */
     size_t capacity;
 } planner;
@@ -64,8 +63,8 @@ static rfx_status plan_entry(planner *p, int slice, int term, int lane)
     }
     for (int k = first; k < end; k++) {
         const int j = pattern->index[k];
-        const int position = p->where[j * s->lanes + lane] - 1;
-        if (position >= pattern->start[i] && position < pattern->start[i + 1]) {
+        const int position = j == i ? 0 : rfx_sparsity_find(pattern, i, j);
+        if (position >= 0) {
             const int target =
                 j == i ? 0 : 1 + p->coefficient[position] / s->lanes - s->start[2 * slice];
             int *record = record_for(p, term, target);
@@ -82,12 +81,6 @@ static rfx_status plan_slice(planner *p, int slice)
 {
     const rfx_slices *s = p->slices;
     const rfx_sparsity *pattern = &s->system->pattern;
-    for (int lane = 0; lane < s->lanes && s->unknown[slice * s->lanes + lane] != INT_MAX; lane++) {
-        const int i = s->unknown[slice * s->lanes + lane];
-        for (int k = pattern->start[i]; k < pattern->start[i + 1]; k++) {
-            p->where[pattern->index[k] * s->lanes + lane] = k + 1;
-        }
-    }
     for (int term = s->start[2 * slice]; term < s->start[2 * slice + 1]; term++) {
         for (int lane = 0; lane < s->lanes; lane++) {
             if (s->source[term * s->lanes + lane] != rfx_sparsity_count(pattern)) {
@@ -104,16 +97,14 @@ rfx_status rfx_slices_plan_updates(rfx_slices *slices, const int *coefficient)
     planner p = {
         .slices = slices,
         .coefficient = coefficient,
-        .where = RFX_ARRAY(int, slices->system->pattern.rows * slices->lanes),
+
         .capacity = ((size_t)terms + 1) * (1 + (size_t)slices->lanes),
     };
     slices->update_count = RFX_ARRAY(int, terms);
     slices->updates = RFX_ARRAY(int, p.capacity);
-    rfx_status status =
-        p.where && slices->update_count && slices->updates ? RFX_OK : RFX_ERR_MEMORY;
+    rfx_status status = slices->update_count && slices->updates ? RFX_OK : RFX_ERR_MEMORY;
     for (int slice = 0; slice < slices->length / slices->lanes && status == RFX_OK; slice++) {
         status = plan_slice(&p, slice);
     }
-    rfx_array_free(p.where);
     return status;
 }

@@ -145,19 +145,24 @@ static rfx_status allocate_values(rfx_slices *s, const int *coefficient)
     }
     const size_t work = (size_t)(longest + 1) * (size_t)s->lanes;
     s->source = RFX_ARRAY(int, count);
-    s->inverse = RFX_ARRAY(double, 3 * length + count + work + count / 2 + 1);
-    if (!s->source || !s->inverse) {
+    s->kinds = RFX_ARRAY(unsigned char, length);
+    s->inverse = RFX_ARRAY(double, 5 * length + count + work + count / 2 + 1);
+    if (!s->source || !s->kinds || !s->inverse) {
         return RFX_ERR_MEMORY;
     }
     s->diagonal = s->inverse + length;
-    s->diffusion = s->diagonal + length;
+    s->scale = s->diagonal + length;
+    s->centre = s->scale + length;
+    s->diffusion = s->centre + length;
     s->matrix = s->diffusion + length;
     s->work = s->matrix + count;
     s->factors = (void *)(s->work + work);
+    memset(s->kinds, RFX_ROW_KINDS, length);
     for (size_t k = 0; k < count; k++) {
         s->source[k] = rfx_sparsity_count(pattern);
     }
     for (int i = 0; i < pattern->rows; i++) {
+        s->kinds[s->slot[i]] = s->system->kinds[i];
         for (int k = pattern->start[i]; k < pattern->start[i + 1]; k++) {
             if (k != s->system->diagonal[i]) {
                 s->source[coefficient[k]] = k;
@@ -208,7 +213,23 @@ void rfx_slices_free(rfx_slices *slices)
     rfx_array_free(slices->start);
     rfx_array_free(slices->column);
     rfx_array_free(slices->source);
+    rfx_array_free(slices->kinds);
     rfx_array_free(slices->update_count);
     rfx_array_free(slices->updates);
     rfx_array_free(slices->inverse);
+}
+
+void rfx_slices_load(rfx_slices *slices)
+{
+    const rfx_system *system = slices->system;
+    if (slices->version == system->version) {
+        return;
+    }
+    slices->version = system->version;
+    for (int i = 0; i < system->pattern.rows; i++) {
+        slices->centre[slices->slot[i]] = system->values[system->diagonal[i]];
+    }
+    for (int k = 0, end = rfx_slices_terms(slices) * slices->lanes; k < end; k++) {
+        slices->matrix[k] = system->values[slices->source[k]];
+    }
 }

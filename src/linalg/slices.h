@@ -9,15 +9,13 @@
 
 #include "linalg/system.h"
 
-#include <stdint.h>
-
 enum { RFX_LANES = 4 };
 
 typedef struct rfx_slices rfx_slices;
 
 /* With D the pivots, A ~ D (I + L) (I + U). Vectors are indexed by slot. */
 typedef struct rfx_slice_kernels {
-    /* Returns a slot that has no usable pivot, or -1. */
+    /* From the values last loaded. Returns a slot that has no usable pivot, or -1. */
     int (*factor)(const rfx_slices *slices, const rfx_shift *shift);
     /* out = (I + U)^-1 (I + L)^-1 D^-1 A x or, if x is NULL, the same with `out` for A x. The
      * values in `out` must be finite in either case. */
@@ -44,17 +42,24 @@ struct rfx_slices {
     int *update_count;
     int *updates;
 
-    double *inverse;   /* D^-1, by slot */
-    double *diagonal;  /* of D^-1 A, by slot */
-    double *diffusion; /* by slot: the sum of the row's coefficients of U between -1 and 0 */
-    double *matrix;    /* the rest of D^-1 A, by coefficient */
-    double *work;      /* the longest slice */
-    float *factors;    /* L and U by coefficient, and then a zero */
+    long long version;    /* of the values loaded */
+    unsigned char *kinds; /* by slot; RFX_ROW_KINDS if it is empty */
+    double *inverse;      /* by slot: D^-1 */
+    double *diagonal;     /* by slot: that of D^-1 A */
+    double *scale;        /* by slot: what turns the rest of J into D^-1 A */
+    double *centre;       /* by slot: the diagonal of J */
+    double *diffusion;    /* by slot: the sum of the row's coefficients of U between -1 and 0 */
+    double *matrix;       /* the rest of J, by coefficient */
+    double *work;         /* the longest slice */
+    float *factors;       /* L and U by coefficient, and then a zero */
 };
 
 /* It must be freed even after RFX_ERR_MEMORY. */
 rfx_status rfx_slices_create(rfx_slices *slices, const rfx_system *system);
 void rfx_slices_free(rfx_slices *slices);
+
+/* Copies the system's values in, if they have changed. */
+void rfx_slices_load(rfx_slices *slices);
 
 /* Part of rfx_slices_create. `coefficient` gives that of each entry off the diagonal. */
 rfx_status rfx_slices_plan_updates(rfx_slices *slices, const int *coefficient);

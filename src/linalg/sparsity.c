@@ -126,24 +126,6 @@ rfx_status rfx_sparsity_transpose(rfx_sparsity *transpose, const rfx_sparsity *p
     return RFX_OK;
 }
 
-int rfx_sparsity_find(const rfx_sparsity *pattern, int row, int column)
-{
-    int low = pattern->start[row];
-    int high = pattern->start[row + 1];
-    while (low < high) {
-        const int middle = low + (high - low) / 2;
-        if (pattern->index[middle] == column) {
-            return middle;
-        }
-        if (pattern->index[middle] < column) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    return -1;
-}
-
 double rfx_sparsity_symmetry(const rfx_sparsity *pattern)
 {
     double entries = 0;

@@ -27,7 +27,23 @@ rfx_status rfx_sparsity_transpose(rfx_sparsity *transpose, const rfx_sparsity *p
                                   int *origin);
 
 /* The position of an entry, or -1. */
-int rfx_sparsity_find(const rfx_sparsity *pattern, int row, int column);
+static inline int rfx_sparsity_find(const rfx_sparsity *pattern, int row, int column)
+{
+    int low = pattern->start[row];
+    int high = pattern->start[row + 1];
+    while (low < high) {
+        const int middle = low + (high - low) / 2;
+        if (pattern->index[middle] == column) {
+            return middle;
+        }
+        if (pattern->index[middle] < column) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return -1;
+}
 
 /* The share of the entries off the diagonal whose mirror image is an entry too. */
 double rfx_sparsity_symmetry(const rfx_sparsity *pattern);

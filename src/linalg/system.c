@@ -53,3 +53,13 @@ int rfx_system_assemble(const rfx_system *system, const rfx_shift *shift, double
     }
     return -1;
 }
+
+rfx_padded_shift rfx_shift_pad(const rfx_shift *shift)
+{
+    rfx_padded_shift padded = {.identity = {[RFX_ROW_KINDS] = 1}};
+    for (int kind = 0; kind < RFX_ROW_KINDS; kind++) {
+        padded.identity[kind] = shift->identity[kind];
+        padded.scale[kind] = -shift->scale[kind];
+    }
+    return padded;
+}

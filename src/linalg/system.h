@@ -18,6 +18,7 @@ typedef struct rfx_system {
     int *diagonal;        /* each row's diagonal entry */
     unsigned char *kinds; /* each row's rfx_row_kind */
     double *values;       /* J, and after its last entry a zero */
+    long long version;    /* changes whenever the values do */
 } rfx_system;
 
 /* A = identity I - scale J, with a pair of numbers for each kind of row. */
@@ -25,6 +26,14 @@ typedef struct rfx_shift {
     double identity[RFX_ROW_KINDS];
     double scale[RFX_ROW_KINDS];
 } rfx_shift;
+
+/* The same as A = identity I + scale J, with one more kind for a row that is only padding. */
+typedef struct rfx_padded_shift {
+    double identity[RFX_ROW_KINDS + 1];
+    double scale[RFX_ROW_KINDS + 1];
+} rfx_padded_shift;
+
+rfx_padded_shift rfx_shift_pad(const rfx_shift *shift);
 
 /* Given the pattern and `states`, makes the rest; `algebraic` may be NULL. The system must be freed
  * even after RFX_ERR_MEMORY. */

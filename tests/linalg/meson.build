@@ -1,3 +1,3 @@
-foreach name : ['backends', 'detection', 'jacobian', 'structure']
+foreach name : ['backends', 'detection', 'iterative', 'jacobian', 'structure']
   unit_tests += {name: files('test_' + name + '.c', 'linear_problem.c')}
 endforeach

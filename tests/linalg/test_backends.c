@@ -112,17 +112,19 @@ static void blocks_exchange_their_own_rows(void **state)
 {
     (void)state;
     for (int width = 2; width <= 10; width += 8) {
-        linear_problem *p = linear_grid(9, 1, width, false);
-        for (int i = 0; i < 9; i++) {
-            linear_make_algebraic(p, i);
-            linear_add(p, i, i + 9, 1000);
-            linear_add(p, i + 9, i, 1000);
-        }
+        /* The first equation of each stage is 0 = the second state, and has no diagonal. */
+        linear_problem *p = linear_column(9, width);
         for (int k = 0; k < p->problem.pattern.count; k++) {
-            p->values[k] *= p->rows[k] < 9 && p->columns[k] < 9 ? 0 : 1;
+            const int i = p->rows[k];
+            if (i < p->problem.n && i % width == 0) {
+                linear_make_algebraic(p, i);
+                p->values[k] = p->columns[k] == i + 1;
+            }
+            p->values[k] += i < p->problem.n && i % width == 1 && p->columns[k] == i - 1 ? 20 : 0;
         }
         assert_int_equal(linear_analyse(p, RFX_LINEAR_BANDED, 0), RFX_OK);
         assert_int_equal(rfx_newton_matrix_factor(p->matrix, 1), RFX_OK);
+        assert_int_equal(p->stats.linear, RFX_LINEAR_BANDED);
         assert_near(linear_real_error(p, 1), 0, 1e-9);
         linear_free(p);
     }
@@ -170,6 +172,39 @@ static void solves_do_not_see_later_jacobians(void **state)
     }
 }
 
+static void each_row_may_have_its_own_coefficient(void **state)
+{
+    (void)state;
+    for (int b = 0; b < COUNT(BACKENDS); b++) {
+        linear_problem *p = linear_column(10, 3);
+        double c[30];
+        double x[30];
+        linear_multiply(p, p->ones, x);
+        for (int i = 0; i < 30; i++) {
+            c[i] = uniform(&p->seed, 0, 2);
+            x[i] = 1 - c[i] * x[i];
+        }
+        assert_int_equal(linear_analyse(p, BACKENDS[b], 0), RFX_OK);
+        assert_int_equal(rfx_newton_matrix_factor_rows(p->matrix, c), RFX_OK);
+        assert_int_equal(rfx_newton_matrix_solve(p->matrix, x, NULL), RFX_OK);
+        for (int i = 0; i < 30; i++) {
+            assert_near(x[i], 1, 1e-9);
+        }
+        check_factorisations(p);
+        linear_free(p);
+    }
+}
+
+static void a_band_that_is_too_wide_goes_to_klu(void **state)
+{
+    (void)state;
+    linear_problem *p = linear_random(600, 0, 0, 2, 6);
+    assert_int_equal(linear_analyse(p, RFX_LINEAR_BANDED, 0), RFX_OK);
+    check_factorisations(p);
+    assert_int_equal(p->stats.linear, RFX_LINEAR_KLU);
+    linear_free(p);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -180,6 +215,8 @@ int main(void)
         cmocka_unit_test(blocks_exchange_their_own_rows),
         cmocka_unit_test(singular_matrices_name_the_unknown),
         cmocka_unit_test(solves_do_not_see_later_jacobians),
+        cmocka_unit_test(each_row_may_have_its_own_coefficient),
+        cmocka_unit_test(a_band_that_is_too_wide_goes_to_klu),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
