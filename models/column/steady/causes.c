@@ -69,9 +69,12 @@ static void append_cause(const rfx_steady *s, const rfx_steady_spec *unmet, rfx_
     } else if (!limit->is_vapour) {
         rfx_error_append(error, "the liquid on stage %d all boils away, and the plate runs dry",
                          limit->stage + 1);
-    } else if (limit->stage == last) {
-        rfx_error_append(error, "the feed brings more vapour than the top of the column takes, so "
-                                "the boilup would be negative");
+    } else if (rfx_steady_is_fed(s, limit->stage - 1) &&
+               *rfx_steady_vapour(s, limit->stage - 1) > 5 * *rfx_steady_vapour(s, limit->stage)) {
+        rfx_error_append(error,
+                         "the feed on stage %d brings more vapour than the top of the column "
+                         "takes, so none rises from below it",
+                         limit->stage);
     } else {
         rfx_error_append(error, "no vapour rises from stage %d", limit->stage + 1);
     }
@@ -88,7 +91,7 @@ static rfx_limit vanished_flow(const rfx_steady *s)
     limit.reached = false;
     for (int k = 0; k < 2 * s->stages; k++) {
         const double flow = k % 2 ? *rfx_steady_liquid(s, k / 2) : *rfx_steady_vapour(s, k / 2);
-        if (flow < 0.9 * least && flow > 1e-12 * least) {
+        if (flow < 0.5 * least && flow > 1e-12 * least) {
             least = flow;
             limit = (rfx_limit){.reached = true, .is_vapour = k % 2 == 0, .stage = k / 2};
         }
@@ -119,14 +122,18 @@ static rfx_status explain_flows(rfx_steady *s, const rfx_goal *goal, rfx_error *
     return RFX_ERR_INFEASIBLE;
 }
 
+void rfx_steady_note_no_boiling(rfx_steady *s)
+{
+    rfx_error_set(&s->obstacle,
+                  "no steady state: the liquid on stage %d cannot boil: ", s->no_boiling + 1);
+    rfx_thermo_explain_no_boiling(s->problem->thermo, s->problem->pressure[s->no_boiling],
+                                  s->no_boiling_x, &s->obstacle);
+}
+
 rfx_status rfx_steady_explain(rfx_steady *s, const rfx_goal *goal, rfx_error *error)
 {
-    if (!s->lost && s->no_boiling >= 0) {
-        rfx_error_set(error,
-                      "no steady state: the liquid on stage %d cannot boil: ", s->no_boiling + 1);
-        rfx_thermo_explain_no_boiling(s->problem->thermo, s->problem->pressure[s->no_boiling],
-                                      s->no_boiling_x, error);
-        return RFX_ERR_INFEASIBLE;
+    if (s->obstacle.message[0]) {
+        return RFX_FAILURE(error, RFX_ERR_INFEASIBLE, "%s", s->obstacle.message);
     }
     if (s->lost || s->nearest_miss == INFINITY || !rfx_steady_restore(s, s->nearest)) {
         return RFX_FAILURE(error, RFX_ERR_CONVERGENCE,

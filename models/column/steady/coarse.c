@@ -8,19 +8,12 @@
 /* Sections are not shortened below this many plates. */
 enum { SHORTEST_SECTION = 3 };
 
-static bool ends_section(const rfx_steady_problem *p, int count, int stage)
-{
-    bool has_stream = p->liquid_draw[stage] > 0 || p->vapour_draw[stage] > 0;
-    for (int i = 0; i < count; i++) {
-        has_stream = has_stream || p->feed[stage * count + i] > 0;
-    }
-    return has_stream || stage == 0 || stage == p->stages - 1;
-}
-
+/* The next stage that has a feed or a draw, or is the reboiler. */
 static int section_end(const rfx_steady *s, int top)
 {
     int bottom = top + 1;
-    while (!ends_section(s->problem, s->count, bottom)) {
+    while (bottom < s->stages - 1 && !rfx_steady_is_fed(s, bottom) &&
+           s->problem->liquid_draw[bottom] + s->problem->vapour_draw[bottom] == 0) {
         bottom++;
     }
     return bottom;

@@ -1,8 +1,10 @@
 library_sources += files(
+  'arrive.c',
   'balances.c',
   'causes.c',
   'checks.c',
   'coarse.c',
+  'descend.c',
   'goal.c',
   'linearise.c',
   'memory.c',

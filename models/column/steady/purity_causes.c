@@ -64,15 +64,11 @@ static rfx_status blame_azeotrope(const rfx_steady *s, const rfx_steady_spec *sp
     return RFX_ERR_INFEASIBLE;
 }
 
-/* The feed of the components that come before component i at the product's end of the column. */
-static double fed_ahead(const rfx_steady *s, const rfx_steady_spec *spec, int i)
+/* Whether component k goes to the product before the component specified. */
+static bool goes_before(const rfx_steady *s, const rfx_steady_spec *spec, int k)
 {
-    double flow = 0;
-    for (int k = 0; k < s->count; k++) {
-        const double lead = (s->volatility[k] - s->volatility[i]) * (is_top(spec) ? 1 : -1);
-        flow += lead > 0 ? s->fed[k] : 0;
-    }
-    return flow;
+    const double lead = s->volatility[k] - s->volatility[spec->component];
+    return s->fed[k] > 0 && (is_top(spec) ? lead > 0 : lead < 0);
 }
 
 /* Whether a perfectly sharp split could take the purity from `reached` to its specification, with
@@ -80,7 +76,10 @@ static double fed_ahead(const rfx_steady *s, const rfx_steady_spec *spec, int i)
 static bool sharp_split_suffices(const rfx_steady *s, const rfx_steady_spec *spec, double reached,
                                  double distillate)
 {
-    const double ahead = fed_ahead(s, spec, spec->component);
+    double ahead = 0;
+    for (int k = 0; k < s->count; k++) {
+        ahead += goes_before(s, spec, k) ? s->fed[k] : 0;
+    }
     const double own = s->fed[spec->component];
     const double fixed = is_top(spec) ? distillate : s->products - distillate;
     const double flows[] = {fixed, isnan(fixed) ? ahead + own : fixed,
@@ -94,35 +93,63 @@ static bool sharp_split_suffices(const rfx_steady *s, const rfx_steady_spec *spe
     return false;
 }
 
+/* The component that a sharp split would put in the way: the most plentiful of those that go to the
+ * product before the one specified, or -1 if the specification asks for less and not more. */
+static int intruder(const rfx_steady *s, const rfx_steady_spec *spec, double reached)
+{
+    int found = -1;
+    for (int k = 0; k < s->count && spec->value > reached; k++) {
+        if (goes_before(s, spec, k) && (found < 0 || s->fed[k] > s->fed[found])) {
+            found = k;
+        }
+    }
+    return found;
+}
+
+static void blame_volatility(const rfx_steady *s, const rfx_steady_spec *spec, double reached,
+                             rfx_error *error)
+{
+    const char *name = rfx_thermo_component(s->problem->thermo, spec->component)->name;
+    const char *product = is_top(spec) ? "distillate" : "bottoms";
+    const int other = intruder(s, spec, reached);
+    if (other >= 0) {
+        rfx_error_append(error, "%s is %s volatile than %s and goes to the %s first",
+                         rfx_thermo_component(s->problem->thermo, other)->name,
+                         is_top(spec) ? "more" : "less", name, product);
+    } else {
+        rfx_error_append(error, "%s is among the %s volatile components, and gathers in the %s",
+                         name, is_top(spec) ? "more" : "less", product);
+    }
+}
+
 /* Appends what total reflux, at the nearest state's split, shows about the purity. */
 static void blame_separation(rfx_steady *s, const rfx_goal *goal, const rfx_steady_spec *spec,
                              rfx_error *error)
 {
-    const char *name = rfx_thermo_component(s->problem->thermo, spec->component)->name;
     const double reached = rfx_steady_measure(s, spec);
     const double before = rfx_steady_error(s, spec);
+    const double z = s->fed[spec->component] / s->total_feed;
     const double distillate = rfx_steady_fixed_distillate(s);
     const bool reflux_is_free = rfx_is_purity(&goal->held) || distillate > 0;
-    const bool sharp_suffices = sharp_split_suffices(s, spec, reached, distillate);
     const rfx_goal total_reflux = {.held = {RFX_STEADY_DISTILLATE, *rfx_steady_vapour(s, 0), 0},
                                    .least_flow = s->total_feed * exp(RFX_MOST_TRAFFIC)};
     const bool solved = rfx_steady_move(s, &total_reflux) || rfx_steady_settle(s, &total_reflux, 0);
     const double share_left = solved ? rfx_steady_error(s, spec) / before : NAN;
-    if (share_left <= 0 && !reflux_is_free) {
-        rfx_error_append(error, "it needs more reflux and boilup");
-    } else if (share_left > 1.01 && reflux_is_free) {
-        rfx_error_append(error, "the column separates %s more sharply than that, or the other way",
-                         name);
-    } else if (!sharp_suffices) {
+    const bool sharp_suffices = sharp_split_suffices(s, spec, reached, distillate);
+    if (share_left > 1 && lies_between(spec->value, z, reached)) {
         rfx_error_append(error,
-                         "even a perfectly sharp split would not give it, because of where %s "
-                         "stands among the components in volatility",
-                         name);
-    } else if (share_left > 0) {
+                         reflux_is_free
+                             ? "the column separates more than that even with the least reflux"
+                             : "the column separates more than that; use less reflux and boilup");
+    } else if (share_left <= 0 && !reflux_is_free) {
+        rfx_error_append(error, "it needs more reflux and boilup");
+    } else if (!sharp_suffices) {
+        blame_volatility(s, spec, reached, error);
+    } else if (share_left > 0 && (share_left < 1.01 || !reflux_is_free)) {
         rfx_error_append(error, "it needs more stages, since %d fall short even at total reflux",
                          s->stages);
     } else {
-        rfx_error_append(error, "no reflux and no split of the feed meet both");
+        rfx_error_append(error, "no reflux and no split of the feed were found to meet both");
     }
 }
 

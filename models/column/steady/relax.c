@@ -111,7 +111,7 @@ static bool relax(rfx_steady *s, const rfx_goal *goal, pace plan)
             span *= fmin(plan.change / size, size < 1e-3 ? 100 : 10);
         }
         span = fmin(span, RFX_LONGEST_SPAN);
-        closed = s->overall_error < 10 * TOLERANCE ? fmin(2 * closed, TOLERANCE) : closed;
+        closed = s->overall_error < 10 * TOLERANCE ? fmin(2 * closed, TOLERANCE / 5) : closed;
     }
     s->no_boiling = refusals > 4 ? s->no_boiling : -1;
     return false;
@@ -129,6 +129,7 @@ bool rfx_steady_settle(rfx_steady *s, const rfx_goal *goal, int attempt)
             return true;
         }
         if (attempt == 0 && s->stages > 400) {
+            s->no_boiling = -1;
             return false;
         }
     }

@@ -1,95 +1,5 @@
-/* Specifications that Newton's method cannot be trusted with from afar: a purity may hardly respond
- * to a flow and then jump, and a duty may turn. The search moves through steady states that are set
- * by flows, along two axes: the split ln(D/B), and the traffic ln(least flow inside / feed). */
-#include "column/steady/scan.h"
-#include "column/steady/solver.h"
-
-#include <math.h>
-
-#define WIDEST_SPLIT 13.0
-
-typedef struct search {
-    rfx_steady *s;
-    const rfx_goal *wanted;
-    rfx_goal flows;   /* of the steady state to visit */
-    double weight[2]; /* with two purities: of the two misses, in the sum that the split is to
-                         remove */
-    bool warm;
-    double finish_below; /* the miss at which to try Newton's method */
-} search;
-
-static double split_of(const rfx_steady *s, double distillate)
-{
-    return log(distillate / (s->products - distillate));
-}
-
-static rfx_steady_spec distillate_at(const rfx_steady *s, double split)
-{
-    return (rfx_steady_spec){RFX_STEADY_DISTILLATE, s->products / (1 + exp(-split)), 0};
-}
-
-static rfx_linear_form split_form(const rfx_steady *s)
-{
-    const double distillate = *rfx_steady_vapour(s, 0);
-    return (rfx_linear_form){.by_distillate = 1 / distillate + 1 / (s->products - distillate)};
-}
-
-/* The slope of `form` by `by`, while `fixed` stays as it is. */
-static double slope(rfx_linear_form form, rfx_linear_form by, rfx_linear_form fixed)
-{
-    return (form.by_distillate * fixed.by_boilup - form.by_boilup * fixed.by_distillate) /
-           (by.by_distillate * fixed.by_boilup - by.by_boilup * fixed.by_distillate);
-}
-
-static double slope_by_traffic(const rfx_steady *s, rfx_linear_form form, rfx_linear_form fixed)
-{
-    const rfx_linear_form least = rfx_steady_least_flow(s);
-    return least.value * slope(form, least, fixed);
-}
-
-/* Hands a near miss to Newton's method, and comes back if that fails. */
-static bool finish(const search *job)
-{
-    rfx_steady *s = job->s;
-    const rfx_limit limit = s->limit;
-    rfx_steady_save(s, s->trial);
-    if (rfx_steady_finish(s, job->wanted) && !s->limit.reached) {
-        return true;
-    }
-    (void)rfx_steady_restore(s, s->trial);
-    s->limit = limit;
-    return false;
-}
-
-/* Moves to the steady state of job->flows, and leaves its slopes in `steps`. */
-static rfx_outcome arrive(search *job)
-{
-    rfx_steady *s = job->s;
-    job->warm = (job->warm && rfx_steady_move(s, &job->flows)) ||
-                rfx_steady_settle(s, &job->flows, 0) ||
-                (s->nearest_miss == INFINITY && rfx_steady_settle(s, &job->flows, 1));
-    if (!job->warm) {
-        s->lost = s->lost || s->no_boiling < 0;
-        return RFX_SCAN_FAILED;
-    }
-    const double held = rfx_steady_error(s, &job->wanted->held);
-    const double miss = hypot(rfx_steady_error(s, &job->wanted->sought), held);
-    if (miss < s->nearest_miss) {
-        s->nearest_miss = miss;
-        s->nearest_limit = s->limit;
-        rfx_steady_save(s, s->nearest);
-    }
-    if (miss < 1e-10) {
-        return RFX_SCAN_SOLVED;
-    }
-    if (miss < job->finish_below) {
-        if (finish(job)) {
-            return RFX_SCAN_SOLVED;
-        }
-        job->finish_below = miss / 3;
-    }
-    return rfx_steady_linearise(s, RFX_LONGEST_SPAN) ? RFX_SCAN_MISSED : RFX_SCAN_FAILED;
-}
+/* The searches along one axis, and the choice among them. */
+#include "column/steady/search.h"
 
 /* A flow inside the column is held, and the split is free. */
 static rfx_outcome visit_split(void *context, double at, rfx_sample *sample)
@@ -98,7 +8,7 @@ static rfx_outcome visit_split(void *context, double at, rfx_sample *sample)
     rfx_steady *s = job->s;
     const rfx_goal *wanted = job->wanted;
     job->flows = (rfx_goal){wanted->held, distillate_at(s, at), 0};
-    const rfx_outcome outcome = arrive(job);
+    const rfx_outcome outcome = rfx_search_arrive(job);
     if (outcome == RFX_SCAN_MISSED && s->limit.held_gave_way) {
         return RFX_SCAN_FAILED;
     }
@@ -119,7 +29,7 @@ static rfx_outcome visit_traffic(void *context, double at, rfx_sample *sample)
     rfx_steady *s = job->s;
     const rfx_steady_spec *sought = &job->wanted->sought;
     job->flows.least_flow = s->total_feed * exp(at);
-    const rfx_outcome outcome = arrive(job);
+    const rfx_outcome outcome = rfx_search_arrive(job);
     if (outcome == RFX_SCAN_MISSED) {
         *sample =
             (rfx_sample){at, rfx_steady_error(s, sought),
@@ -140,18 +50,17 @@ static rfx_linear_form weighted_miss(const search *job, double held_weight, doub
                              held_weight * held.by_boilup + sought_weight * sought.by_boilup};
 }
 
-/* Two purities, inner search: the split at which their misses cancel. Unless given, each is
- * weighted to rise with the distillate, so that the sum has a zero even where neither can be met.
- */
+/* Two purities, inner search: the split at which their misses cancel. Each is weighted
+ * to rise with the distillate, so that the sum has a zero even where neither can be met. */
 static rfx_outcome visit_balance(void *context, double at, rfx_sample *sample)
 {
     search *job = context;
     rfx_steady *s = job->s;
     job->flows.held = distillate_at(s, at);
-    const rfx_outcome outcome = arrive(job);
+    const rfx_outcome outcome = rfx_search_arrive(job);
     if (outcome == RFX_SCAN_MISSED) {
         const rfx_linear_form least = rfx_steady_least_flow(s);
-        if (job->weight[0] == 0 && job->weight[1] == 0) {
+        if (job->weight[0] == 0) {
             job->weight[0] = copysign(1, slope(weighted_miss(job, 1, 0), split_form(s), least));
             job->weight[1] = copysign(1, slope(weighted_miss(job, 0, 1), split_form(s), least));
         }
@@ -166,7 +75,7 @@ static rfx_outcome visit_both(void *context, double at, rfx_sample *sample)
 {
     search *job = context;
     rfx_steady *s = job->s;
-    const rfx_axis balance = {visit_balance, job, WIDEST_SPLIT, 0.5,
+    const rfx_axis balance = {visit_balance, job, RFX_WIDEST_SPLIT, 0.5,
                               fmin(0.02, 0.05 * s->nearest_miss)};
     const rfx_steady_spec before = job->flows.held;
     job->flows.least_flow = s->total_feed * exp(at);
@@ -182,38 +91,45 @@ static rfx_outcome visit_both(void *context, double at, rfx_sample *sample)
     return RFX_SCAN_MISSED;
 }
 
-static rfx_outcome run(search job, rfx_axis axis, double start)
+static bool run(search job, rfx_axis axis, double start)
 {
     rfx_sample last;
     axis.context = &job;
     const rfx_outcome outcome = rfx_scan(&axis, start, &last);
     job.s->lost = job.s->lost || outcome == RFX_SCAN_JUMPED;
-    return outcome;
+    return outcome == RFX_SCAN_SOLVED;
+}
+
+static bool search_two_purities(search job)
+{
+    rfx_steady *s = job.s;
+    const rfx_axis both = {visit_both, NULL, RFX_MOST_TRAFFIC, 1, 0};
+    const double estimate = split_of(s, job.flows.held.value);
+    if (rfx_search_descend(job, estimate, 0)) {
+        return true;
+    }
+    return run(job, both, 0) || rfx_search_descend_widely(job);
 }
 
 bool rfx_steady_search(rfx_steady *s, const rfx_goal *goal)
 {
-    search job = {.s = s, .wanted = goal, .finish_below = 0.1};
     const double fixed = rfx_steady_fixed_distillate(s);
     const double estimate = fixed > 0 ? fixed : rfx_steady_estimate_distillate(s);
-    rfx_axis traffic = {visit_traffic, NULL, RFX_MOST_TRAFFIC, 1, 0};
-    job.flows.held = (rfx_steady_spec){RFX_STEADY_DISTILLATE, estimate, 0};
-    rfx_outcome outcome = RFX_SCAN_MISSED;
+    const search job = {.s = s,
+                        .wanted = goal,
+                        .flows.held = {RFX_STEADY_DISTILLATE, estimate, 0},
+                        .was_nearest = true,
+                        .finish_below = 0.1};
+    bool solved = false;
     if (fixed > 0) {
-        outcome = run(job, traffic, 0);
-    } else if (!rfx_is_purity(&goal->held)) {
-        outcome =
-            run(job, (rfx_axis){visit_split, NULL, WIDEST_SPLIT, 0.5, 0}, split_of(s, estimate));
+        solved = run(job, (rfx_axis){visit_traffic, NULL, RFX_MOST_TRAFFIC, 1, 0}, 0);
+    } else if (rfx_is_purity(&goal->held)) {
+        solved = search_two_purities(job);
     } else {
-        const double weights[][2] = {{0, 0}, {1, 0}, {0, 1}};
-        traffic.visit = visit_both;
-        for (int k = 0; k < 3 && outcome != RFX_SCAN_SOLVED; k++) {
-            job.weight[0] = weights[k][0];
-            job.weight[1] = weights[k][1];
-            outcome = run(job, traffic, 0);
-        }
+        solved = run(job, (rfx_axis){visit_split, NULL, RFX_WIDEST_SPLIT, 0.5, 0},
+                     split_of(s, estimate));
     }
+    solved = solved || (s->lost && !rfx_is_purity(&goal->held) && rfx_search_descend_widely(job));
     /* A purity that barely responds may stall between the search's tolerance and round-off. */
-    return outcome == RFX_SCAN_SOLVED ||
-           (s->nearest_miss < 1e-7 && rfx_steady_restore(s, s->nearest));
+    return solved || (s->nearest_miss < 1e-7 && rfx_steady_restore(s, s->nearest));
 }

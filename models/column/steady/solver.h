@@ -76,6 +76,7 @@ typedef struct rfx_steady {
     double *nearest;  /* [size]: the steady state that has come nearest to the specifications */
     double nearest_miss;
     rfx_limit nearest_limit;
+    rfx_error obstacle; /* the stage that could not boil just beyond `nearest`, if any */
     bool lost;          /* the search could not reach a steady state that it wanted to see */
     double *sweep;      /* [2 * stages] */
     double *volatility; /* [count]: ln K in the mixed feed */
@@ -106,6 +107,15 @@ static inline size_t rfx_steady_at(const rfx_steady *s, int stage, int component
 static inline bool rfx_steady_condenses_all(const rfx_steady *s, int stage)
 {
     return stage == 0 && !s->problem->partial_condenser;
+}
+
+static inline bool rfx_steady_is_fed(const rfx_steady *s, int stage)
+{
+    double flow = 0;
+    for (int i = 0; i < s->count; i++) {
+        flow += s->problem->feed[stage * s->count + i];
+    }
+    return flow > 0;
 }
 
 static inline double rfx_steady_efficiency(const rfx_steady *s, int stage)
@@ -202,14 +212,18 @@ double rfx_steady_fixed_distillate(const rfx_steady *s);
 /* The distillate at which Fenske's equation best meets the purities specified. */
 double rfx_steady_estimate_distillate(const rfx_steady *s);
 
+/* arrive.c: keeps the present steady state as `nearest`, if it is, and returns its miss. */
+double rfx_steady_rank(rfx_steady *s, const rfx_goal *goal);
+
 /* search.c: solves any goal by moving between steady states; on failure, see `nearest`. */
 bool rfx_steady_search(rfx_steady *s, const rfx_goal *goal);
 
 /* checks.c: refuses what can be refused before solving. */
 rfx_status rfx_steady_check(const rfx_steady *s, rfx_error *error);
 
-/* causes.c: messages. Each returns the status to report. */
+/* causes.c: messages. rfx_steady_note_no_boiling writes `obstacle`. */
 const char *rfx_steady_describe(const rfx_steady *s, const rfx_steady_spec *spec, char *text);
+void rfx_steady_note_no_boiling(rfx_steady *s);
 rfx_status rfx_steady_explain(rfx_steady *s, const rfx_goal *goal, rfx_error *error);
 
 /* purity_causes.c: at the nearest steady state. */

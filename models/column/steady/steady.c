@@ -19,24 +19,30 @@ static rfx_goal goal_of(const rfx_steady_spec *specs)
     return (rfx_goal){.held = specs[held], .sought = specs[!held]};
 }
 
-static bool meets_goal(rfx_steady *s, const rfx_goal *goal, int attempt)
-{
-    return rfx_steady_settle(s, goal, attempt) && !s->limit.reached;
-}
-
 static rfx_status solve(rfx_steady *s, rfx_error *error)
 {
     RFX_TRY(rfx_steady_check(s, error));
     const rfx_goal goal = goal_of(s->problem->specs);
+    const bool by_flows = !rfx_is_purity(&goal.sought);
     if (!rfx_steady_fill(s)) {
+        rfx_steady_note_no_boiling(s);
         return rfx_steady_explain(s, &goal, error);
     }
-    const bool by_flows = !rfx_is_purity(&goal.sought);
-    if ((by_flows && meets_goal(s, &goal, 0)) || rfx_steady_search(s, &goal)) {
+    if (by_flows && rfx_steady_settle(s, &goal, 0)) {
+        if (!s->limit.reached) {
+            return RFX_OK;
+        }
+        (void)rfx_steady_rank(s, &goal);
+        if (rfx_is_product_flow(&goal.held)) {
+            /* At a fixed split all flows rise together, so there is nowhere else to look. */
+            return rfx_steady_explain(s, &goal, error);
+        }
+    }
+    if (rfx_steady_search(s, &goal)) {
         return RFX_OK;
     }
     for (int attempt = 1; by_flows && s->lost && attempt <= 2; attempt++) {
-        if (meets_goal(s, &goal, attempt)) {
+        if (rfx_steady_settle(s, &goal, attempt) && !s->limit.reached) {
             return RFX_OK;
         }
     }

@@ -1,0 +1,74 @@
+/* Columns for tests: stated briefly, drawn at random, and audited apart from the solver. */
+#ifndef RFX_TESTS_STEADY_COLUMNS_H
+#define RFX_TESTS_STEADY_COLUMNS_H
+
+#include "column/steady/steady.h"
+#include "thermo/mixtures.h"
+
+enum { MOST_FEEDS = 3, MOST_DRAWS = 2 };
+
+#define REFLUX(value) ((rfx_steady_spec){RFX_STEADY_REFLUX, value, 0})
+#define REFLUX_RATIO(value) ((rfx_steady_spec){RFX_STEADY_REFLUX_RATIO, value, 0})
+#define DUTY(value) ((rfx_steady_spec){RFX_STEADY_REBOILER_DUTY, value, 0})
+#define BOILUP(value) ((rfx_steady_spec){RFX_STEADY_BOILUP, value, 0})
+#define BOILUP_RATIO(value) ((rfx_steady_spec){RFX_STEADY_BOILUP_RATIO, value, 0})
+#define DISTILLATE(value) ((rfx_steady_spec){RFX_STEADY_DISTILLATE, value, 0})
+#define BOTTOMS(value) ((rfx_steady_spec){RFX_STEADY_BOTTOMS, value, 0})
+#define TOP(component, value) ((rfx_steady_spec){RFX_STEADY_DISTILLATE_PURITY, value, component})
+#define BOTTOM(component, value) ((rfx_steady_spec){RFX_STEADY_BOTTOMS_PURITY, value, component})
+
+/* Stages count from 1, and flows are in mol/s. */
+typedef struct column_case {
+    rfx_thermo_model model;
+    char names[200];
+    double volatility[MOST_COMPONENTS];
+    int stages;
+    double pressure;
+    double pressure_drop;
+    double murphree;
+    bool partial;
+    struct {
+        int stage;
+        double flow;
+        double z[MOST_COMPONENTS];
+        rfx_flash state;
+    } feeds[MOST_FEEDS];
+    struct {
+        int stage;
+        double flow;
+        bool vapour;
+    } draws[MOST_DRAWS];
+    rfx_steady_spec specs[2];
+} column_case;
+
+typedef struct solved_column {
+    rfx_status status;
+    rfx_error error;
+    int count;
+    rfx_thermo *thermo;
+    rfx_stages *boiling; /* at the solution */
+    rfx_steady_problem problem;
+    rfx_steady_state state;
+    double *memory;
+} solved_column;
+
+/* 1 mol/s of equimolar liquid, fed in the middle. */
+column_case binary_column(double volatility, int stages, rfx_steady_spec first,
+                          rfx_steady_spec second);
+
+solved_column solve_case(const column_case *column);
+void release(solved_column *solved);
+
+double measured(const solved_column *solved, rfx_steady_quantity quantity, int component);
+
+/* The worst relative error in any stage's balances, in those round the column, and in the
+ * specifications; infinite if a fraction or a flow is negative. */
+double audit(const solved_column *solved);
+
+/* A column of up to `most_stages`, specified by a generous reflux and its distillate. */
+column_case random_column(uint64_t *seed, int most_stages);
+
+/* Replaces the specifications by a random independent pair that the solution meets. */
+void respecify(column_case *column, const solved_column *solved, uint64_t *seed);
+
+#endif
