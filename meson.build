@@ -99,13 +99,14 @@ internal_dep = declare_dependency(
 )
 
 subdir('src/cli')
-if cli_sources.length() > 0
-  reflux = executable('reflux', cli_sources, dependencies: [internal_dep, cli_deps], install: true)
-  meson.override_find_program('reflux', reflux)
-endif
+reflux = executable('reflux', cli_sources, dependencies: [internal_dep, cli_deps], install: true)
+meson.override_find_program('reflux', reflux)
+product = [reflux, libreflux.get_shared_lib(), mpi_targets]
+alias_target('product', product)
 
 install_subdir('include/reflux', install_dir: get_option('includedir'))
 install_subdir('models/examples', install_dir: get_option('datadir') / 'reflux')
+install_man('docs/reflux.1')
 install_data('LICENSE', install_dir: get_option('datadir') / 'doc' / 'reflux')
 
 if not meson.is_subproject()

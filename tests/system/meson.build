@@ -15,3 +15,22 @@ if localedef.found() and import('fs').exists('/usr/share/i18n/locales/tr_TR')
 else
   warning('the locale test is left out: it needs localedef and the locale sources')
 endif
+
+system_env = {
+  'REFLUX': reflux.full_path(),
+  'BUILD': meson.project_build_root(),
+  'SANITIZERS': get_option('b_sanitize'),
+  'PYTHONDONTWRITEBYTECODE': '1',
+}
+# The suite "package" links programs of its own, so it needs a library with no instrumentation.
+foreach name, suite : {'limits': [], 'docs': 'package', 'install': 'package'}
+  test(
+    name,
+    python,
+    args: files('test_' + name + '.py'),
+    env: system_env,
+    suite: suite,
+    depends: product,
+    timeout: 300,
+  )
+endforeach
