@@ -1,5 +1,5 @@
 /* Random feasible columns: they converge from cold, close their balances, and stay put. */
-#include "reflux/reflux.h"
+#include "reflux/column.h"
 #include "steady/columns.h"
 
 #include <stdlib.h>
