@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-enum { GROUPS_LISTED = 20, PICTURE_SIZE = 24 };
+enum { GROUPS_LISTED = 20, PICTURE_SIZE = 32 };
 
 /* Explicit methods are stable up to about this product of step and eigenvalue. */
 static const double explicit_limit = 2.5;

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/number.h"
+#include "base/text.h"
 #include "cli/decimal.h"
 #include "cli/output.h"
 
@@ -178,6 +179,11 @@ static rfx_status check_combination(const request *asked, rfx_error *error)
     return RFX_OK;
 }
 
+static bool needs_model(const command *chosen)
+{
+    return strcmp(chosen->operands, "FILE") == 0;
+}
+
 static rfx_status check_usage(const request *asked, rfx_error *error)
 {
     const command *chosen = asked->command;
@@ -191,7 +197,7 @@ static rfx_status check_usage(const request *asked, rfx_error *error)
                                option_specs[id].name, chosen->name, chosen->name);
         }
     }
-    if (!asked->operand && strcmp(chosen->operands, "FILE") == 0) {
+    if (!asked->operand && needs_model(chosen)) {
         return RFX_FAILURE(error, RFX_ERR_INPUT, "%s needs a model's file, as in `reflux %s %s`",
                            chosen->name, chosen->name, chosen->example);
     }
@@ -221,14 +227,23 @@ rfx_status request_parse(request *asked, int count, char **words, rfx_error *err
     }
     asked->solver.quick_switch = asked->given[OPTION_QUICK_SWITCH] != NULL;
     asked->solver.stiffness = asked->given[OPTION_TRACE] != NULL;
-    return asked->given[OPTION_HELP] || asked->given[OPTION_VERSION] ? RFX_OK
-                                                                     : check_usage(asked, error);
+    if (asked->given[OPTION_HELP] || asked->given[OPTION_VERSION]) {
+        return RFX_OK;
+    }
+    RFX_TRY(check_usage(asked, error));
+    if (!needs_model(asked->command)) {
+        return RFX_OK;
+    }
+    const rfx_status status =
+        rfx_text_read_bytes(asked->operand, &asked->source, &asked->source_length, error);
+    return status == RFX_ERR_IO ? RFX_ERR_INPUT : status;
 }
 
 void request_free(request *asked)
 {
     free(asked->settings.items);
     free(asked->varied.items);
+    free(asked->source);
 }
 
 const char *request_output(const request *asked)

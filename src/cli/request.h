@@ -19,9 +19,11 @@ struct request {
     rfx_options solver;
     int digits;
     double save_seconds;
+    char *source; /* the model's file, read once so that an edit cannot split a sweep */
+    size_t source_length;
 };
 
-/* The request points into `words`. Free it even after an error. */
+/* Also reads the model's file. The request points into `words`. Free it even after an error. */
 rfx_status request_parse(request *asked, int count, char **words, rfx_error *error);
 void request_free(request *asked);
 

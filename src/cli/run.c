@@ -27,6 +27,7 @@ typedef struct run {
     recording *recording; /* NULL without --report */
     progress bar;
     double last_row; /* its time; NaN before the first */
+    bool began;      /* the solver was created */
     bool stopped;    /* by an event */
     bool cut_short;  /* interrupted among a step's rows: sim.y is the state at last_row */
     double next_flush;
@@ -215,9 +216,7 @@ static rfx_status take_step(run *self, rfx_error *error)
     if (self->trace_file.stream) {
         RFX_TRY(write_trace(self, step, error));
     }
-    if (self->recording) {
-        recording_add_step(self->recording, self->solver);
-    }
+    recording_add_step(self->recording, self->solver);
     if (self->cut_short) {
         return RFX_OK;
     }
@@ -228,15 +227,18 @@ static rfx_status take_step(run *self, rfx_error *error)
 
 static rfx_status integrate(run *self, rfx_error *error)
 {
+    self->began = true;
     interrupt_defer();
     RFX_TRY(open_tables(self, error));
     RFX_TRY(write_due_rows(self, self->start.t, error));
-    if (self->recording) {
-        recording_add_present(self->recording, self->solver);
+    recording_add_present(self->recording, self->solver);
+    rfx_status status = RFX_OK;
+    while (status == RFX_OK && !self->stopped && !rfx_solver_done(self->solver) &&
+           !interrupt_requested()) {
+        status = take_step(self, error);
     }
-    while (!self->stopped && !rfx_solver_done(self->solver) && !interrupt_requested()) {
-        RFX_TRY(take_step(self, error));
-    }
+    recording_add_present(self->recording, self->solver);
+    RFX_TRY(status);
     if (self->asked->given[OPTION_SAVE]) {
         RFX_TRY(handle_events(self, error));
     }
@@ -252,7 +254,7 @@ static outcome outcome_of(run *self, rfx_status status, const rfx_error *error)
                       .message = error->message,
                       .t = self->start.t,
                       .stats.first_method = self->sim.options.method};
-    if (self->solver && self->rows.stream) {
+    if (self->began) {
         result.t = self->cut_short ? self->last_row : rfx_solver_time(self->solver);
         result.stats = *rfx_solver_stats(self->solver);
     }
@@ -289,9 +291,6 @@ static rfx_status conclude(run *self, rfx_status status, rfx_error *error)
     }
     status = outcome_combine(status, error, outcome_write_stats(&result, &later), &later);
     if (given[OPTION_REPORT]) {
-        if (self->recording && self->rows.stream) {
-            recording_add_present(self->recording, self->solver);
-        }
         const rfx_status reporting =
             report_write(given[OPTION_REPORT], &result, self->recording, &later);
         if (reporting == RFX_OK && !given[OPTION_QUIET]) {

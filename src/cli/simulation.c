@@ -18,18 +18,18 @@ static rfx_status load_model(rfx_model **model, const request *asked, rfx_error 
                                       .threads = asked->solver.threads};
     const char *path = asked->operand;
     const char *ending = strrchr(path, '.') ? strrchr(path, '.') : "";
+    const bool column = rfx_text_same(ending, ".yaml") || rfx_text_same(ending, ".yml");
     struct stat file;
-    rfx_status status = RFX_OK;
-    if (rfx_text_same(ending, ".yaml") || rfx_text_same(ending, ".yml")) {
-        status = rfx_column_load(model, path, &options, error);
-    } else if (rfx_text_same(ending, ".ode") || stat(path, &file) != 0 || !S_ISREG(file.st_mode)) {
-        status = rfx_ode_load(model, path, &options, error); /* a pipe too has no ending */
-    } else {
+    /* A pipe has no ending to go by, and is taken for a system. */
+    if (!column && !rfx_text_same(ending, ".ode") && stat(path, &file) == 0 &&
+        S_ISREG(file.st_mode)) {
         return RFX_FAILURE(error, RFX_ERR_INPUT,
                            "%s: a model's name must end in .ode for a system, or in .yaml or .yml "
                            "for a column",
                            path);
     }
+    const rfx_status status = (column ? rfx_column_parse : rfx_ode_parse)(
+        model, path, asked->source, asked->source_length, &options, error);
     return status == RFX_ERR_IO ? RFX_ERR_INPUT : status;
 }
 

@@ -37,9 +37,10 @@ class Files(CommandTest):
         self.refused("run decay.ode --resume cases.csv -o cases.csv", "same file")
 
     def test_a_series_is_an_input_too(self):
-        self.write("log.csv", "t (min),reflux (kmol/h)\n20,90\n30,91\n")
-        self.write("logged.yaml", MODELS["column.yaml"] + "    - {series: log.csv}\n")
-        self.refused("run logged.yaml -o log.csv", "overwrite the input")
+        (self.folder / "plant").mkdir()
+        self.write("plant/log.csv", "t (min),reflux (kmol/h)\n20,90\n30,91\n")
+        self.write("plant/logged.yaml", MODELS["column.yaml"] + "    - {series: log.csv}\n")
+        self.refused("run plant/logged.yaml -o plant/log.csv", "overwrite the input")
 
     def test_outputs_may_not_share_a_file(self):
         os.symlink("new", self.folder / "dangling")

@@ -6,7 +6,7 @@ import shutil
 import signal
 import unittest
 
-from harness import AS_ROOT, CommandTest, column_of, rows_of
+from harness import AS_ROOT, MODELS, CommandTest, column_of, rows_of
 
 MPIRUN = ["mpirun", "-n", "2", "--oversubscribe", *["--allow-run-as-root"] * AS_ROOT,
           "--mca", "pml", "ob1", "--mca", "btl", "self,vader"]
@@ -24,7 +24,8 @@ class Sweep(CommandTest):
         self.assert_close(column_of(text, "b"), [(p / 2 + q) / 5 for p, q in grid])
 
     def test_final_values(self):
-        text = self.reflux("sweep decay.ode --vary k=-1,2,4 --until 0.5 --select y").stdout
+        text = self.reflux("sweep /dev/stdin --vary k=-1,2,4 --until 0.5 --select y",
+                           input=MODELS["decay.ode"]).stdout
         self.assertEqual(column_of(text, "t"), [0.5] * 3)
         self.assert_close(column_of(text, "y"), [math.exp(-k / 2) for k in (-1, 2, 4)])
 

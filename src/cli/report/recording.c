@@ -166,7 +166,9 @@ static void add_frame(recording *record, double t, const double *y, bool on_grid
 
 void recording_add_present(recording *record, const rfx_solver *solver)
 {
-    add_frame(record, rfx_solver_time(solver), rfx_solver_state(solver), true);
+    if (record) {
+        add_frame(record, rfx_solver_time(solver), rfx_solver_state(solver), true);
+    }
 }
 
 static void add_interpolated(recording *record, rfx_solver *solver, double t, bool on_grid)
@@ -206,6 +208,9 @@ static void add_step_length(recording *record, const rfx_step_info *step)
 
 void recording_add_step(recording *record, rfx_solver *solver)
 {
+    if (!record) {
+        return;
+    }
     const rfx_step_info *step = rfx_solver_last_step(solver);
     add_step_length(record, step);
     for (int k = 1; k <= FRAMES_PER_STEP; k++) {

@@ -59,7 +59,8 @@ typedef struct recording {
 rfx_status recording_create(recording **record, simulation *sim, double t_start, rfx_error *error);
 void recording_free(recording *record);
 
-/* Call the first at the start and at the end, and the second after every step. */
+/* Call the first at the start and at the end, and the second after every step. Both do nothing to
+ * NULL. */
 void recording_add_present(recording *record, const rfx_solver *solver);
 void recording_add_step(recording *record, rfx_solver *solver);
 
