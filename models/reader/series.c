@@ -1,4 +1,5 @@
 /* A table of inputs over time, turned into a chain of ramps for each input. */
+#include "base/nearest.h"
 #include "base/table.h"
 #include "reader/reader.h"
 
@@ -8,7 +9,7 @@
 /* One column of the table. The columns of a feed's composition make one input together, and the
  * first of them, their leader, holds its state. */
 typedef struct channel {
-    const char *key;
+    const char *key; /* NULL for the time and for remarks */
     rfx_unit unit;
     rfx_column_change change; /* the latest */
     int component;
@@ -25,6 +26,7 @@ typedef struct series {
     rfx_origin origin;
     rfx_table table;
     channel *channels;
+    int time; /* its column */
 } series;
 
 /* Puts the file, the line and the column's name before the message. */
@@ -43,12 +45,21 @@ static bool is_owner(const rfx_key *key)
            strcmp(key->name, "controller") == 0;
 }
 
-static rfx_status unknown_input(series *in)
+static rfx_status unknown_input(series *in, const char *name)
 {
-    return RFX_FAILURE(in->error, RFX_ERR_INPUT,
-                       "unknown input; write reflux, reboiler_duty, boilup, feeds[1].flow, "
-                       "feeds[1].temperature, feeds[1].vapour_fraction, feeds[1].composition.NAME, "
-                       "side_draws[1].flow or controllers[1].setpoint");
+    rfx_nearest nearest = {.wanted = name};
+    for (const rfx_key *key = rfx_change_keys; key->name; key++) {
+        rfx_nearest_offer(&nearest, key->name);
+    }
+    rfx_error_set(in->error, "unknown input");
+    if (nearest.best && nearest.distance > 0) {
+        rfx_error_append(in->error, " (did you mean '%s'?)", nearest.best);
+    }
+    rfx_error_append(in->error,
+                     "; write reflux, reboiler_duty, boilup, feeds[1].flow, feeds[1].temperature, "
+                     "feeds[1].vapour_fraction, feeds[1].composition.NAME, side_draws[1].flow, "
+                     "controllers[1].setpoint or remarks");
+    return RFX_ERR_INPUT;
 }
 
 /* [operation.] key, or owner [which] key; a composition's key is followed by a component. */
@@ -68,7 +79,7 @@ static rfx_status read_heading(series *in, const char *path, channel *out)
         key = rfx_key_find(rfx_change_keys, step.name);
     }
     if (!key || (key->type == RFX_KEY_FRACTIONS) != (*path != '\0')) {
-        return unknown_input(in);
+        return unknown_input(in, step.name);
     }
     out->key = key->name;
     RFX_TRY(rfx_choose_input(in->reader, key->name, owner, *which.name ? which.name : NULL,
@@ -79,20 +90,26 @@ static rfx_status read_heading(series *in, const char *path, channel *out)
 static rfx_status read_channel(series *in, int column)
 {
     channel *own = &in->channels[column];
+    static const rfx_key others[] = {
+        {.name = "time", .aliases = "t"},
+        {.name = "remarks", .aliases = "remark notes note comments comment"},
+        {0}};
+    const rfx_key *other_kind = rfx_key_find(others, in->table.names[column]);
+    if (other_kind == &others[1]) {
+        return RFX_OK;
+    }
     RFX_TRY(rfx_unit_parse(in->table.units[column], &own->unit, in->error));
-    if (column == 0) {
-        const char *name = in->table.names[0];
-        return rfx_names_match(name, "t") || rfx_names_match(name, "time") ||
-                       rfx_unit_is(&own->unit, RFX_TIME)
-                   ? RFX_OK
-                   : RFX_FAILURE(in->error, RFX_ERR_INPUT,
-                                 "the first column must be the time, as in 't (min)'");
+    if (in->time < 0 &&
+        (rfx_unit_is(&own->unit, RFX_TIME) || (other_kind && !*in->table.units[column]))) {
+        in->time = column;
+        return RFX_OK;
     }
     RFX_TRY(read_heading(in, in->table.names[column], own));
     own->leader = column;
-    for (int earlier = column - 1; earlier > 0; earlier--) {
+    for (int earlier = column - 1; earlier >= 0; earlier--) {
         const channel *other = &in->channels[earlier];
-        if (other->change.input == own->change.input && other->change.index == own->change.index) {
+        if (other->key && other->change.input == own->change.input &&
+            other->change.index == own->change.index) {
             if (other->component == own->component) {
                 return RFX_FAILURE(in->error, RFX_ERR_INPUT, "it repeats the column '%.60s'",
                                    in->table.names[earlier]);
@@ -118,7 +135,7 @@ static rfx_status read_time(series *in, int row, double *t)
 {
     const double previous = *t;
     rfx_quantity time;
-    RFX_TRY(read_cell(in, row, 0, &time));
+    RFX_TRY(read_cell(in, row, in->time, &time));
     RFX_TRY(rfx_quantity_convert(&time, RFX_TIME, t, in->error));
     if (row > 0 && *t < previous) {
         return RFX_FAILURE(in->error, RFX_ERR_INPUT, "the time goes back, to %.60s", time.text);
@@ -154,12 +171,12 @@ static rfx_status read_value(series *in, int row, int column)
 
 static rfx_status read_row(series *in, int row, double t)
 {
-    for (int column = 1; column < in->table.columns; column++) {
-        if (*rfx_table_cell(&in->table, row, column)) {
+    for (int column = 0; column < in->table.columns; column++) {
+        if (in->channels[column].key && *rfx_table_cell(&in->table, row, column)) {
             RFX_TRY(blame_cell(in, column, read_value(in, row, column)));
         }
     }
-    for (channel *input = &in->channels[1]; input < in->channels + in->table.columns; input++) {
+    for (channel *input = in->channels; input < in->channels + in->table.columns; input++) {
         if (input->filled) {
             input->change.at = input->started ? input->reached : t;
             input->change.over = t - input->change.at;
@@ -180,20 +197,28 @@ static rfx_status read_table(series *in, double start)
         return RFX_OUT_OF_MEMORY(in->error);
     }
     in->origin.line = in->table.header_line;
-    if (in->table.columns < 2) {
-        return blame_cell(in, 0,
-                          RFX_FAILURE(in->error, RFX_ERR_INPUT,
-                                      "a series needs the time and at least one input, separated "
-                                      "by commas, semicolons or tabs"));
-    }
     for (int column = 0; column < in->table.columns; column++) {
         RFX_TRY(blame_cell(in, column, read_channel(in, column)));
+    }
+    if (in->time < 0 || in->table.columns < 2) {
+        return RFX_FAILURE(
+            in->error, RFX_ERR_INPUT,
+            "%s:%d: a series needs the time, as in 't (min)', and at least one input",
+            in->origin.series, in->origin.line);
     }
     double t = 0;
     for (int row = 0; row < in->table.rows; row++) {
         in->origin.line = in->table.lines[row];
-        RFX_TRY(blame_cell(in, 0, read_time(in, row, &t)));
+        RFX_TRY(blame_cell(in, in->time, read_time(in, row, &t)));
         RFX_TRY(read_row(in, row, start + t));
+    }
+    in->origin.line = in->table.header_line;
+    for (int column = 0; column < in->table.columns; column++) {
+        const channel *input = &in->channels[column];
+        if (input->key && !in->channels[input->leader].started) {
+            rfx_error_set(in->error, "the column has no values");
+            return blame_cell(in, column, RFX_ERR_INPUT);
+        }
     }
     return RFX_OK;
 }
@@ -231,7 +256,10 @@ rfx_status rfx_read_series(rfx_reader *reader, const rfx_node *node, double star
     if (stat(path, &facts) == 0 && !S_ISREG(facts.st_mode)) { /* a pipe could block for ever */
         return RFX_REFUSE(tree, node, "%s is not a regular file", path);
     }
-    series in = {.reader = reader, .error = &tree->error, .origin = {.node = node, .series = path}};
+    series in = {.reader = reader,
+                 .error = &tree->error,
+                 .origin = {.node = node, .series = path},
+                 .time = -1};
     rfx_status status = rfx_table_read(&in.table, path, &tree->error);
     if (status == RFX_ERR_IO) {
         return rfx_blame(tree, node, status);

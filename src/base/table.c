@@ -30,6 +30,14 @@ typedef struct splitter {
     char *empty; /* a "" for absent fields */
 } splitter;
 
+/* "# note" and "#30,38" are comments, but a spreadsheet's "#N/A" and "####" must not be lost. */
+static bool is_comment(const char *line)
+{
+    line += strspn(line, " \t");
+    return line[0] == '#' &&
+           (strchr(" \t\n-.0123456789", line[1]) || (line[1] >= 'a' && line[1] <= 'z'));
+}
+
 /* True if `delimiter` stands between fields of this line, outside quotes. Tabs that only pad the
  * fields do not count. */
 static bool separates(const char *line, char delimiter)
@@ -57,7 +65,7 @@ static char find_delimiter(const char *text)
         int with_commas = 0;
         const char *line = text;
         for (int i = 0; i < SAMPLED_LINES && *line; i++, line += strspn(line, " \t\n")) {
-            if (*line != '#') {
+            if (!is_comment(line)) {
                 const bool found = separates(line, *delimiter);
                 with += found;
                 with_commas += !found && separates(line, ',');
@@ -101,7 +109,7 @@ static rfx_status next_field(splitter *in, char **field, char *ended_by, rfx_err
 static rfx_status next_record(splitter *in, rfx_error *error)
 {
     record row = {.first = in->field_count, .line = in->line};
-    if (in->at[strspn(in->at, " \t")] == '#') {
+    if (is_comment(in->at)) {
         in->at = strchrnul(in->at, '\n');
     }
     char ended_by = in->delimiter;

@@ -81,6 +81,15 @@ static void a_series_is_a_chain_of_ramps(void **state)
     assert_change(&change[6], RFX_INPUT_REFLUX, 3720, 0, 5);
 }
 
+static void the_time_may_be_any_column(void **state)
+{
+    (void)state;
+    write_series("Remarks,T (K),t (s)\nwarm,350,5\n");
+    const rfx_column *column = read_column(WITH_SERIES, NULL);
+    assert_int_equal(column->run.change_count, 1);
+    assert_change(column->run.changes, RFX_INPUT_FEED_TEMPERATURE, 3605, 0, 350);
+}
+
 static void a_series_lies_beside_its_column_file(void **state)
 {
     (void)state;
@@ -105,14 +114,17 @@ static void a_bad_series_gives_its_own_line(void **state)
         {"t (s),reflux (mol/s)\n0,n/a\n", "'n/a' is not a number"},
         {"t (s),reflux (mol/s)\n0,1\n1,-1\n", "series.csv:3: "},
         {"t (s),duty (mW)\n0,1\n", "series.csv:1: duty: the unit 'mW' is ambiguous"},
-        {"t (s),relfux (mol/s)\n0,1\n", "series.csv:1: relfux: unknown input"},
+        {"t (s),relfux (mol/s)\n0,1\n",
+         "series.csv:1: relfux: unknown input (did you mean 'reflux'"},
         {"t (s),feeds[2].flow (mol/s)\n0,1\n", "there is no feed '2'"},
         {"t (s),feeds[1].setpoint\n0,1\n", "not an input of a feed"},
         {"t (s),composition.ethanl\n0,1\n", "did you mean 'ethanol'"},
         {"t (s),composition.ethanol\n0,0.3\n", "series.csv:2: "},
         {"t (s),z.ethanol (wt%),z.water\n0,30,0.7\n", "by mole and by mass are mixed"},
         {"t (s),reflux (mol/s),operation.reflux (kg/s)\n0,1,1\n", "repeats the column 'reflux'"},
-        {"reflux (mol/s),t (s)\n1,0\n", "the first column must be the time"},
+        {"reflux (mol/s),duty (kW)\n1,0\n", "series.csv:1: a series needs the time"},
+        {"t (s),reflux (mol/s),duty (kW)\n0,1,\n", "series.csv:1: duty: the column has no values"},
+        {"t (s),reflux (mol/s)\n#REF!,1\n5,1\n", "series.csv:2: t: '#REF!' is not a number"},
         {"t (s)\n0\n", "at least one input"},
     };
     for (int i = 0; i < COUNT(cases); i++) {
@@ -155,6 +167,7 @@ int main(void)
         cmocka_unit_test(controllers_take_units_from_their_loop),
         cmocka_unit_test(each_key_of_a_change_moves_one_input),
         cmocka_unit_test(a_series_is_a_chain_of_ramps),
+        cmocka_unit_test(the_time_may_be_any_column),
         cmocka_unit_test(a_series_lies_beside_its_column_file),
         cmocka_unit_test(a_bad_series_gives_its_own_line),
         cmocka_unit_test(a_bad_change_or_controller_is_named),
