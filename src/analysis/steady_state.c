@@ -14,6 +14,9 @@
 static const double CLOSE_GUESS = 0.01; /* relative */
 static const double SETTLED = 100;      /* times the tolerance */
 static const double HORIZON = 1e30;     /* times the fastest time scale, or 1 */
+static const double LATE = 1e13;        /* times the fastest time scale */
+
+enum { LATE_STEPS = 60 };
 
 typedef struct search {
     rfx_resolvent resolvent;
@@ -159,34 +162,16 @@ static rfx_status never_settles(const search *task, rfx_solver *solver, rfx_stat
         task->guess[fastest], rfx_solver_state(solver)[fastest]);
 }
 
-/* Each time the pseudo-time has doubled, Newton's method is tried if the state has all but stopped.
- * Where the steps run out instead, the mean of an oscillation is a good guess at its centre. */
-static rfx_status run_transient(search *task, rfx_solver *solver)
+/* Whether a search for a root is over, for better or worse. */
+static bool is_decided(rfx_status status)
 {
-    memcpy(task->mark, task->guess, task->bytes);
-    memset(task->mean, 0, task->bytes);
-    double mark_time = 0;
-    double last_distance = 0;
-    int fastest = 0;
-    rfx_status status = RFX_OK;
-    while (!rfx_solver_done(solver) && (status = rfx_solver_step(solver)) == RFX_OK) {
-        const rfx_step_info *step = rfx_solver_last_step(solver);
-        const double *y = rfx_solver_state(solver);
-        for (int i = 0; i < task->n; i++) {
-            task->mean[i] += step->h * y[i];
-        }
-        if (step->t >= 2 * mark_time) {
-            const double distance = move_mark(task, y, &fastest);
-            if (distance <= SETTLED && distance <= last_distance) {
-                const rfx_status found = try_newton(task, y, SETTLED);
-                if (found == RFX_OK || rfx_root_is_fatal(found)) {
-                    return found;
-                }
-            }
-            mark_time = step->t;
-            last_distance = distance;
-        }
-    }
+    return status == RFX_OK || rfx_root_is_fatal(status);
+}
+
+/* Where the steps run out, the mean of an oscillation is a good guess at its centre. */
+static rfx_status conclude_transient(search *task, rfx_solver *solver, rfx_status status,
+                                     int fastest)
+{
     if (status == RFX_ERR_MEMORY) {
         return RFX_OUT_OF_MEMORY(task->error);
     }
@@ -195,11 +180,44 @@ static rfx_status run_transient(search *task, rfx_solver *solver)
             task->mean[i] /= rfx_solver_time(solver);
         }
         const rfx_status found = try_newton(task, task->mean, INFINITY);
-        if (found == RFX_OK || rfx_root_is_fatal(found)) {
+        if (is_decided(found)) {
             return found;
         }
     }
     return never_settles(task, solver, status, fastest);
+}
+
+/* Each time the pseudo-time has doubled, Newton's method is tried if the state has all but stopped.
+ * Far beyond the fastest time scale, a doubling that takes many steps is only fighting rounding. */
+static rfx_status run_transient(search *task, rfx_solver *solver, double rate)
+{
+    memcpy(task->mark, task->guess, task->bytes);
+    memset(task->mean, 0, task->bytes);
+    double mark_time = 0;
+    double last_distance = 0;
+    int steps = 0;
+    int fastest = 0;
+    rfx_status status = RFX_OK;
+    while (!rfx_solver_done(solver) && (++steps < LATE_STEPS || mark_time * rate < LATE) &&
+           (status = rfx_solver_step(solver)) == RFX_OK) {
+        const rfx_step_info *step = rfx_solver_last_step(solver);
+        const double *y = rfx_solver_state(solver);
+        for (int i = 0; i < task->n; i++) {
+            task->mean[i] += step->h * y[i];
+        }
+        if (step->t >= 2 * mark_time) {
+            const double distance = move_mark(task, y, &fastest);
+            const bool resting = distance <= SETTLED && distance <= last_distance;
+            const rfx_status found = resting ? try_newton(task, y, SETTLED) : RFX_ERR_CONVERGENCE;
+            if (is_decided(found)) {
+                return found;
+            }
+            mark_time = step->t;
+            last_distance = distance;
+            steps = 0;
+        }
+    }
+    return conclude_transient(task, solver, status, fastest);
 }
 
 static void add_work(rfx_stats *total, const rfx_stats *part)
@@ -215,14 +233,15 @@ static void add_work(rfx_stats *total, const rfx_stats *part)
     total->newton_failures += part->newton_failures;
 }
 
-static rfx_status follow_transient(search *task, rfx_options options, double t_end)
+static rfx_status follow_transient(search *task, rfx_options options, double rate)
 {
+    const double t_end = HORIZON / fmin(fmax(rate, 1e-20), 1);
     rfx_solver *solver = NULL;
     options.rtol = fmax(options.rtol, 1e-8); /* Newton's method supplies any further digits */
     rfx_status status =
         rfx_solver_create(&solver, &task->frozen.problem, &options, 0, task->guess, t_end);
     if (status == RFX_OK) {
-        status = run_transient(task, solver);
+        status = run_transient(task, solver, rate);
         add_work(&task->resolvent.stats, rfx_solver_stats(solver));
     } else {
         status = status == RFX_ERR_MEMORY ? RFX_OUT_OF_MEMORY(task->error)
@@ -247,9 +266,8 @@ static rfx_status find(search *task)
         (direct == RFX_OK && (root_is_close(task) || looks_linear(task)))) {
         return direct;
     }
-    const double horizon = HORIZON / fmin(fmax(resolvent->rate, 1e-20), 1);
-    const rfx_status followed = follow_transient(task, options, horizon);
-    if (followed == RFX_OK || rfx_root_is_fatal(followed)) {
+    const rfx_status followed = follow_transient(task, options, resolvent->rate);
+    if (is_decided(followed)) {
         return followed;
     }
     if (direct == RFX_OK) {

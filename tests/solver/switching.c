@@ -23,7 +23,8 @@ static double equilibrium_step(double k2)
 }
 
 /* Table 2. Its case 3 prints a step ten times too short: 2.5 / |lambda| is 1.1e-2. The detector
- * takes from 25 to 50 steps, so the time of the switch is fixed only within a factor of two. */
+ * takes 25 to 50 steps, which fixes the time of the switch only within a factor of two, and the
+ * table's own observed and theoretical steps differ by up to 19 %. */
 static void the_detector_on_the_damped_oscillator(void **state)
 {
     (void)state;
@@ -41,7 +42,7 @@ static void the_detector_on_the_damped_oscillator(void **state)
         expect_solved(&paper, &run);
         expect(&paper, run.stats.first_method == RFX_METHOD_ERK32 && run.stats.switch_count == 1);
         expect(&paper, run.first_switch.to == RFX_METHOD_DIRK32);
-        expect_near(&paper, equilibrium_step(cases[k].k2), cases[k].h, 0.1 * cases[k].h);
+        expect_near(&paper, equilibrium_step(cases[k].k2), cases[k].h, 0.15 * cases[k].h);
         expect_near(&paper, log(run.first_switch.t / cases[k].t), 0, log(2));
     }
 }
