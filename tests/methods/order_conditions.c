@@ -7,8 +7,8 @@
 enum { MAX_NODES = 6, TREE_COUNT = 1 + 1 + 2 + 4 + 9 + 20 };
 
 typedef struct tree {
-    int nodes;
     double density;
+    int nodes;
     int child_count;
     int children[MAX_NODES]; /* earlier trees, in rising order */
 } tree;

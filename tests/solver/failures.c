@@ -212,7 +212,7 @@ static void a_stiff_problem_with_an_explicit_method(void **state)
     expect_end(&limited, &run, RFX_ERR_WORK, "5");
 }
 
-static int sign_flipped_jacobian(double t, const double *y, double *values, void *user)
+static int wrong_jacobian(double t, const double *y, double *values, void *user)
 {
     linear_problem(user).jacobian(t, y, values, user);
     values[1] = -values[1];
@@ -220,28 +220,38 @@ static int sign_flipped_jacobian(double t, const double *y, double *values, void
     return RFX_ACCEPT;
 }
 
-/* With either fault, a run is right or says that the Jacobian is wrong. */
+/* The checker finds the fault, and a run is either right or says that the Jacobian is wrong. */
+static void expect_no_silent_error(const rfx_problem *problem)
+{
+    assert_int_equal(rfx_check_jacobian(problem, 0, (double[]){1, 1}, NULL), RFX_ERR_JACOBIAN);
+    for (rfx_method method = RFX_METHOD_AUTO; rfx_method_describe(method); method++) {
+        const rfx_options options = {.method = method, .rtol = 1e-4, .atol = 1e-4};
+        const outcome run = solve(problem, &options, 0, (double[]){1, 1}, 1);
+        if (run.status == RFX_OK) {
+            expect_near(&options, run.y[1], exp(-1), 3e-3);
+        } else {
+            expect_end(&options, &run, run.status, "Jacobian");
+        }
+    }
+}
+
 static void a_wrong_jacobian_or_pattern(void **state)
 {
     (void)state;
     linear_system system = {2, (double[]){-1, 0, 999, -1000}, NULL};
-    rfx_problem problems[] = {linear_problem(&system), linear_problem(&system)};
-    problems[0].jacobian = sign_flipped_jacobian;
-    problems[1].jacobian = NULL;
-    problems[1].pattern = (rfx_pattern){2, (int[]){0, 1}, (int[]){0, 1}};
-    for (int k = 0; k < COUNT(problems); k++) {
-        assert_int_equal(rfx_check_jacobian(&problems[k], 0, (double[]){1, 1}, NULL),
-                         RFX_ERR_JACOBIAN);
-        for (rfx_method method = RFX_METHOD_AUTO; rfx_method_describe(method); method++) {
-            const rfx_options options = {.method = method, .rtol = 1e-4, .atol = 1e-4};
-            const outcome run = solve(&problems[k], &options, 0, (double[]){1, 1}, 1);
-            if (run.status == RFX_OK) {
-                expect_near(&options, run.y[1], exp(-1), 3e-3);
-            } else {
-                expect_end(&options, &run, run.status, "Jacobian");
-            }
-        }
-    }
+    rfx_problem problem = linear_problem(&system);
+    problem.jacobian = wrong_jacobian;
+    expect_no_silent_error(&problem);
+    problem.jacobian = NULL;
+    problem.pattern = (rfx_pattern){2, (int[]){0, 1}, (int[]){0, 1}};
+    expect_no_silent_error(&problem);
+}
+
+static void assert_bad_input(rfx_problem problem, rfx_options options)
+{
+    const outcome run = solve(&problem, &options, 0, (double[]){1, 0}, 1);
+    assert_int_equal(run.status, RFX_ERR_INPUT);
+    assert_true(strlen(run.message) > 10);
 }
 
 static void bad_arguments(void **state)
@@ -249,35 +259,24 @@ static void bad_arguments(void **state)
     (void)state;
     const rfx_problem good = spiral_problem(SPIRAL_PLAIN);
     const double y0[] = {1, 0};
-    const rfx_options bad_options[] = {
-        {.rtol = -1},
-        {.atol = NAN},
-        {.atols = (double[]){1, -1}},
-        {.max_step = -1},
-        {.method = (rfx_method)99},
-        {.linear = (rfx_linear)99},
-        {.fixed_step = INFINITY},
-        {.stop_time_count = 1},
-        {.stop_times = (double[]){NAN}, .stop_time_count = 1},
-        {.threads = -1},
-        {.max_steps = -1},
-    };
-    for (int k = 0; k < COUNT(bad_options); k++) {
-        const outcome run = solve(&good, &bad_options[k], 0, y0, 1);
-        expect_end(&(rfx_options){0}, &run, RFX_ERR_INPUT, " ");
-    }
-    const rfx_options options = {.method = RFX_METHOD_BDF};
-    const rfx_problem bad_problems[] = {
-        {.n = 0, .rhs = good.rhs},
-        {.n = 2},
-        {.n = 2, .rhs = good.rhs, .event_count = 1},
-        {.n = 2, .rhs = good.rhs, .pattern = {1, (int[]){2}, (int[]){0}}},
-        {.n = 2, .rhs = good.rhs, .procedure_count = 1},
-    };
-    for (int k = 0; k < COUNT(bad_problems); k++) {
-        const outcome run = solve(&bad_problems[k], &options, 0, y0, 1);
-        expect_end(&options, &run, RFX_ERR_INPUT, " ");
-    }
+    assert_bad_input(good, (rfx_options){.rtol = -1});
+    assert_bad_input(good, (rfx_options){.atol = NAN});
+    assert_bad_input(good, (rfx_options){.atols = (double[]){1, -1}});
+    assert_bad_input(good, (rfx_options){.max_step = -1});
+    assert_bad_input(good, (rfx_options){.method = (rfx_method)99});
+    assert_bad_input(good, (rfx_options){.linear = (rfx_linear)99});
+    assert_bad_input(good, (rfx_options){.fixed_step = INFINITY});
+    assert_bad_input(good, (rfx_options){.stop_time_count = 1});
+    assert_bad_input(good, (rfx_options){.stop_times = (double[]){NAN}, .stop_time_count = 1});
+    assert_bad_input(good, (rfx_options){.threads = -1});
+    assert_bad_input(good, (rfx_options){.max_steps = -1});
+    const rfx_options bdf = {.method = RFX_METHOD_BDF};
+    assert_bad_input((rfx_problem){.n = 0, .rhs = good.rhs}, bdf);
+    assert_bad_input((rfx_problem){.n = 2}, bdf);
+    assert_bad_input((rfx_problem){.n = 2, .rhs = good.rhs, .event_count = 1}, bdf);
+    assert_bad_input((rfx_problem){.n = 2, .rhs = good.rhs, .pattern = {1, (int[]){2}, (int[]){0}}},
+                     bdf);
+    assert_bad_input((rfx_problem){.n = 2, .rhs = good.rhs, .procedure_count = 1}, bdf);
     assert_int_equal(solve(NULL, NULL, 0, y0, 1).status, RFX_ERR_INPUT);
     assert_int_equal(solve(&good, NULL, 0, NULL, 1).status, RFX_ERR_INPUT);
     assert_int_equal(solve(&good, NULL, 0, y0, NAN).status, RFX_ERR_INPUT);

@@ -132,8 +132,8 @@ static int chain_rhs(double t, const double *y, double *ydot, void *user)
 
 typedef struct job {
     int n;
-    rfx_options options;
     rfx_status status;
+    rfx_options options;
     double *y;
 } job;
 
