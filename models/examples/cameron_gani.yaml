@@ -32,6 +32,11 @@ operation:
   reflux: 48 kmol/h
   reboiler_duty: 410 kW
 
+# The paper's method. Without this key the solver chooses for itself.
+solver:
+  method: vmrk32
+  linear: klu
+
 run:
   until: 1.5 h
   select: [D, B, "T[1]", "T[7]", "x[1].isopentane", "x[7].isopentane"]

@@ -1,7 +1,8 @@
 /* Building a column: what is refused, what is assumed, and what tells two columns apart. */
+#include "column/warnings.h"
 #include "columns.h"
 
-#include <stdlib.h>
+#include <stdio.h>
 
 /* The elaborate column, with lists that a test may spoil. */
 typedef struct editable {
@@ -123,6 +124,27 @@ static void what_is_assumed_is_said(void **state)
     run_free(&of);
 }
 
+static void notes_are_kept_in_order_and_within_bounds(void **state)
+{
+    (void)state;
+    rfx_column_feed feed;
+    const rfx_column column = overflow_column(8, &feed);
+    run of = run_column(&column, NULL);
+    for (int k = 0; k < 200; k++) {
+        char text[32];
+        (void)snprintf(text, sizeof text, "note %d", k / 2);
+        assert_int_equal(rfx_column_warn(of.model, text), RFX_OK);
+    }
+    assert_string_equal(rfx_model_warning(of.model, 1), "note 1");
+    assert_contains(warnings_of(of.model), "note 46\nfurther warnings are left out\n");
+    assert_null(rfx_model_warning(of.model, 48));
+    assert_int_equal(rfx_column_note_file(of.model, "first.csv"), RFX_OK);
+    assert_int_equal(rfx_column_note_file(of.model, "second.csv"), RFX_OK);
+    assert_string_equal(rfx_column_series_file(of.model, 1), "second.csv");
+    assert_null(rfx_column_series_file(of.model, 2));
+    run_free(&of);
+}
+
 static void assert_start_fails(const rfx_column *column, double t_end, const char *cause)
 {
     rfx_model *model = NULL;
@@ -192,6 +214,7 @@ int main(void)
         cmocka_unit_test(bad_values_are_refused_by_their_key),
         cmocka_unit_test(constant_volatility_has_no_heat_mass_or_density),
         cmocka_unit_test(what_is_assumed_is_said),
+        cmocka_unit_test(notes_are_kept_in_order_and_within_bounds),
         cmocka_unit_test(an_impossible_start_gets_its_cause),
         cmocka_unit_test(fingerprint_follows_the_equations),
     };

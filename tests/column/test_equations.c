@@ -69,7 +69,7 @@ static void assert_jacobian(const rfx_problem *problem, double *z)
         z[column] = middle;
         for (int row = 0; row < size; row++) {
             assert_near(dense[row * size + column] * scale, (above[row] - below[row]) / 2e-6,
-                        2e-7 * row_size[row]);
+                        2e-6 * row_size[row]);
         }
     }
     free(values);

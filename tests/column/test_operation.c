@@ -125,6 +125,26 @@ static void flows_and_purities_by_mass(void **state)
     run_free(&of);
 }
 
+/* At the feed's molar mass this reflux would be more than the column boils. */
+static void mass_reflux_is_found_from_a_poor_first_guess(void **state)
+{
+    (void)state;
+    static const rfx_component components[] = {{.name = "ethanol"}, {.name = "water"}};
+    static const double dilute[] = {0.1, 0.9};
+    rfx_column_feed feed;
+    rfx_column column = aromatics_column(&feed);
+    column.components = components;
+    column.component_count = 2;
+    column.thermo = RFX_THERMO_NRTL;
+    feed.composition = dilute;
+    column.operation[0] = (rfx_column_spec){RFX_SPEC_REFLUX, 1400 * KG_H, .basis = RFX_BASIS_MASS};
+    column.operation[1].value = 540 * KW;
+    run of = run_column(&column, NULL);
+    const double ethanol = output_at(&of, 0, "x[1].ethanol");
+    assert_near(output_at(&of, 0, "L[1]") * (46.068 * ethanol + 18.015 * (1 - ethanol)), 1400, 0.1);
+    run_free(&of);
+}
+
 static void feed_start_meets_any_specifications_with_still_levels(void **state)
 {
     (void)state;
@@ -324,6 +344,7 @@ int main(void)
         cmocka_unit_test(times_in_any_unit_meet_exactly),
         cmocka_unit_test(inputs_change_their_form_without_a_jump),
         cmocka_unit_test(flows_and_purities_by_mass),
+        cmocka_unit_test(mass_reflux_is_found_from_a_poor_first_guess),
         cmocka_unit_test(feed_start_meets_any_specifications_with_still_levels),
         cmocka_unit_test(controller_starts_smoothly_and_does_not_wind_up),
         cmocka_unit_test(proportional_control_leaves_an_offset),
