@@ -68,7 +68,7 @@ SYSTEMS = {
     "vdpol": _system("vdpol", 2, 1),
     "chemakzo": _system("chemakzo", 180, 1e-4),
     "pleiades": _system("pleiades", 3, 1),
-    "mean_field": _system("mean_field", 2, 1e-3),
+    "mean_field": _system("mean_field", 2, 1),
     "brusselator_1d": line(500),
     "brusselator_2d": square(32),
 }
