@@ -82,6 +82,8 @@ def fastest(curves: Sequence[Curve], error: float) -> Curve:
 
 
 def describe(run: Run) -> str:
+    if not run.linear:
+        return f"{run.rhs_evals} f"
     return (
         f"{run.linear}, {run.steps} steps, {run.rhs_evals} f, {run.jacobians} J, "
         f"{run.factorizations} LU, {run.linear_iterations} Krylov, load {run.load_seconds:.2g} s"
@@ -136,6 +138,10 @@ class Course:
             for _, solver, point in turns:
                 run = self.bench.run(solver, self.problem, point.tolerance, repeat=self.repeat)
                 point.timings.append(self._seconds(run))
+
+    def in_cpu_time(self) -> "Course":
+        """For picking contenders, which other work on the machine must not sway."""
+        return replace(self, bench=replace(self.bench, quick=True))
 
     def limited(self, seconds: float) -> "Course":
         return replace(self, limit=seconds)

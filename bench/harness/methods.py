@@ -17,19 +17,20 @@ SWITCHING = ("auto", "vmrk32")  # not single methods
 def _contest(bench: Bench, problem: Problem, rivals: list[Solver]) -> list[Curve]:
     """The curve of `auto`, then those of the methods that come near the best at some target."""
     course = Course(bench, problem, tight_solution(bench, problem), False, limit=20, repeat=0.002)
-    auto = course.ladder(AUTO, COARSE)
+    heats = course.in_cpu_time()
+    auto = heats.ladder(AUTO, COARSE)
     if not auto.points:
         raise RunFailed(f"auto fails on {problem.model}: {auto.failure}")
     # A method that needs far longer than auto at its tightest cannot be the best.
-    course = course.limited(2 * max(point.seconds for point in auto.points) + 0.03)
-    curves = [course.ladder(rival, COARSE) for rival in rivals]
+    heats = heats.limited(2 * max(point.seconds for point in auto.points) + 0.03)
+    curves = [heats.ladder(rival, COARSE) for rival in rivals]
     best = {target: fastest(curves, target).seconds_at(target) for target in TARGETS}
     close = [c for c in curves if any(c.seconds_at(t) < 1.3 * best[t] for t in TARGETS)]
     finalists = [auto, *close]
     if not bench.quick:
         cheap = auto.points[-1].seconds < 0.02
         if cheap:
-            finalists = [course.limited(20).ladder(curve.solver, FINE) for curve in finalists]
+            finalists = [course.ladder(curve.solver, FINE) for curve in finalists]
         course.retime(finalists, 5 if cheap else 3)
     return finalists
 

@@ -83,8 +83,8 @@ def _curve(course: Course, workload: Workload, solver: Solver) -> Curve:
 
 
 def _peer_curves(course: Course, workload: Workload) -> list[Curve]:
-    """Those that win at some target. They are picked in CPU time, so load does not mislead."""
-    course = replace(course, bench=replace(course.bench, quick=True))
+    """Those that win at some target."""
+    course = course.in_cpu_time()
 
     def find() -> list[Curve]:
         curves = [_curve(course, workload, solver) for solver in _pilot(course, workload.peers)]
