@@ -32,19 +32,6 @@ static rfx_status read_measure(rfx_reader *reader, const rfx_node *node,
                       node->text, reader->column.components[0].name);
 }
 
-/* `zero_is_default` refuses a value that the struct could not tell from none. */
-static rfx_status read_optional(rfx_tree *tree, const rfx_node *node, rfx_dimension dimension,
-                                bool zero_is_default, double *value)
-{
-    if (!node) {
-        return RFX_OK;
-    }
-    RFX_TRY(rfx_read_value(tree, node, dimension, value));
-    return zero_is_default && *value <= 0
-               ? RFX_REFUSE(tree, node, "'%.60s' must be above zero", node->text)
-               : RFX_OK;
-}
-
 static rfx_status read_setpoint(rfx_reader *reader, const rfx_node *node, int index, double *value)
 {
     if (!node) {
@@ -81,8 +68,10 @@ rfx_status rfx_read_controllers(rfx_reader *reader)
         RFX_TRY(rfx_read_value(tree, rfx_node_find(map, "gain"),
                                controller->measure == RFX_MEASURE_TEMPERATURE ? per_degree : output,
                                &controller->gain));
-        RFX_TRY(read_optional(tree, rfx_node_find(map, "min"), output, false, &controller->min));
-        RFX_TRY(read_optional(tree, rfx_node_find(map, "max"), output, true, &controller->max));
+        const rfx_node *min = rfx_node_find(map, "min");
+        const rfx_node *max = rfx_node_find(map, "max");
+        RFX_TRY(min ? rfx_read_value(tree, min, output, &controller->min) : RFX_OK);
+        RFX_TRY(max ? rfx_read_positive(tree, max, output, &controller->max) : RFX_OK);
     }
     return RFX_OK;
 }

@@ -158,8 +158,7 @@ static const rfx_key hydraulics_keys[] = {
     {"area", "active_area plate_area tray_area", POSITIVE(RFX_AREA, rfx_column, hydraulics.area)},
     {"weir_length", "", POSITIVE(RFX_LENGTH, rfx_column, hydraulics.weir_length)},
     {"weir_height", "", POSITIVE(RFX_LENGTH, rfx_column, hydraulics.weir_height)},
-    {"liquid_density", "density",
-     POSITIVE(RFX_MOLAR_DENSITY, rfx_column, hydraulics.liquid_density)},
+    {"liquid_density", "density", OTHER},
     {0}};
 
 static const rfx_key solver_keys[] = {

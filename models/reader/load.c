@@ -28,7 +28,9 @@ static rfx_status trace_fault(rfx_reader *reader, rfx_status status)
                                    cause);
             }
             rfx_error_set(&tree->error, "%s", cause);
-            return rfx_blame(tree, origin.node, status);
+            const rfx_node *named =
+                rfx_path_next(&path, &step) ? rfx_node_find(origin.node->parent, step.name) : NULL;
+            return rfx_blame(tree, named ? named : origin.node, status);
         }
         const rfx_node *child =
             step.position ? rfx_node_at(node, step.position) : rfx_node_find(node, step.name);
@@ -57,10 +59,11 @@ static rfx_status finish_model(rfx_reader *reader, rfx_model *model)
         free(outputs);
     }
     bool noted = true;
-    if (reader->unused_binary) {
-        rfx_format(tree->error.message, sizeof tree->error.message,
-                   "%s:%d: this pair is ignored: it has no parameters for the chosen thermo",
-                   tree->name, reader->unused_binary->line);
+    if (reader->ignored) {
+        const rfx_node place = {.line = reader->ignored->line, .setting = reader->ignored->setting};
+        rfx_error_set(&tree->error,
+                      "these parameters are ignored: the chosen thermo has no use for them");
+        rfx_tree_locate(tree, &place);
         noted = rfx_column_warn(model, tree->error.message) == RFX_OK;
     }
     for (int i = 0; noted && i < reader->series_count; i++) {

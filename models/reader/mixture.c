@@ -207,9 +207,40 @@ static rfx_status read_binaries(rfx_reader *reader, const rfx_node *list)
         RFX_TRY(read_binary(reader, item, &binaries[column->binary_count], &used));
         column->binary_count += used;
         if (!used) { /* so that the items left keep step with the array */
-            reader->unused_binary = item;
+            reader->ignored = item;
             rfx_node_remove(item);
         }
+    }
+    return RFX_OK;
+}
+
+/* A density by mass becomes each component's own, and so holds for any mixture of them. */
+static rfx_status read_plate_density(rfx_reader *reader, const rfx_node *node,
+                                     rfx_component *components)
+{
+    rfx_tree *tree = &reader->tree;
+    rfx_quantity given;
+    double density = 0;
+    RFX_TRY(rfx_read_quantity(tree, node, &given));
+    const bool by_mass = rfx_unit_is(&given.unit, RFX_MASS_DENSITY);
+    RFX_TRY(
+        rfx_read_positive(tree, node, by_mass ? RFX_MASS_DENSITY : RFX_MOLAR_DENSITY, &density));
+    const rfx_column_hydraulics *plate = &reader->column.hydraulics;
+    if (!by_mass || (plate->diameter == 0 && plate->area == 0)) { /* the latter is refused later */
+        reader->column.hydraulics.liquid_density = density;
+        return RFX_OK;
+    }
+    const rfx_node *item = rfx_node_find(tree->root, "components")->first;
+    for (int i = 0; item; item = item->next, i++) {
+        if (item->kind == RFX_NODE_SCALAR && reader->built_in[i]) {
+            components[i] = *reader->built_in[i];
+            components[i].name = item->text;
+        }
+        if (components[i].molar_mass == 0) {
+            return RFX_REFUSE(tree, node, "a density by mass needs the molar_mass of %.60s",
+                              components[i].name);
+        }
+        components[i].liquid_density = (rfx_correlation){.c = {density / components[i].molar_mass}};
     }
     return RFX_OK;
 }
@@ -227,16 +258,24 @@ rfx_status rfx_read_mixture(rfx_reader *reader)
     }
     rfx_component *components = room;
     column->components = components;
+    const rfx_node *volatility = rfx_node_find(root, "volatility");
+    if (volatility && !rfx_node_find(root, "thermo")) {
+        column->thermo = RFX_THERMO_CONSTANT_VOLATILITY;
+    }
     int index = 0;
     for (const rfx_node *item = list->first; item; item = item->next, index++) {
         RFX_TRY(read_component(reader, item, &components[index], &reader->built_in[index]));
     }
-    const rfx_node *volatility = rfx_node_find(root, "volatility");
+    const rfx_node *density = rfx_node_find(rfx_node_find(root, "hydraulics"), "liquid_density");
+    if (density) {
+        RFX_TRY(read_plate_density(reader, density, components));
+    }
     if (volatility) {
         double *values = NULL;
         rfx_basis basis = RFX_BASIS_MOLE;
         RFX_TRY(rfx_read_fractions(reader, volatility, &values, &basis));
         column->volatility = values;
+        reader->ignored = column->thermo == RFX_THERMO_CONSTANT_VOLATILITY ? NULL : volatility;
     }
     return read_binaries(reader, rfx_node_find(root, "binaries"));
 }

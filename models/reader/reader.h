@@ -24,7 +24,7 @@ typedef struct rfx_reader {
     int change_capacity;
     const char *series[RFX_MAX_SERIES];
     int series_count;
-    const rfx_node *unused_binary; /* one with no parameters for the chosen thermo */
+    const rfx_node *ignored; /* parameters that the chosen thermo has no use for */
 } rfx_reader;
 
 /* parse.c: fills reader->column from decoded text. Start from {.tree.name = file}, and free the
@@ -40,6 +40,8 @@ rfx_status rfx_read_text(rfx_tree *tree, const rfx_node *node, const char **text
 rfx_status rfx_read_quantity(rfx_tree *tree, const rfx_node *node, rfx_quantity *quantity);
 rfx_status rfx_read_value(rfx_tree *tree, const rfx_node *node, rfx_dimension dimension,
                           double *value);
+rfx_status rfx_read_positive(rfx_tree *tree, const rfx_node *node, rfx_dimension dimension,
+                             double *value);
 rfx_status rfx_read_integer(rfx_tree *tree, const rfx_node *node, int *value);
 rfx_status rfx_read_word(rfx_tree *tree, const rfx_node *node, const rfx_key *words, int *choice);
 rfx_status rfx_read_flow(rfx_tree *tree, const rfx_node *node, double *flow, rfx_basis *basis);

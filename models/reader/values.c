@@ -33,6 +33,13 @@ rfx_status rfx_read_value(rfx_tree *tree, const rfx_node *node, rfx_dimension di
     return rfx_blame(tree, node, rfx_quantity_parse(text, dimension, value, &tree->error));
 }
 
+rfx_status rfx_read_positive(rfx_tree *tree, const rfx_node *node, rfx_dimension dimension,
+                             double *value)
+{
+    RFX_TRY(rfx_read_value(tree, node, dimension, value));
+    return *value > 0 ? RFX_OK : RFX_REFUSE(tree, node, "'%.60s' must be above zero", node->text);
+}
+
 rfx_status rfx_read_integer(rfx_tree *tree, const rfx_node *node, int *value)
 {
     const char *text = NULL;
@@ -108,10 +115,7 @@ static rfx_status read_field(rfx_reader *reader, const rfx_node *node, const rfx
     case RFX_KEY_QUANTITY:
         return rfx_read_value(tree, node, key->dimension, field);
     case RFX_KEY_POSITIVE:
-        RFX_TRY(rfx_read_value(tree, node, key->dimension, field));
-        return *(double *)field > 0
-                   ? RFX_OK
-                   : RFX_REFUSE(tree, node, "'%.60s' must be above zero", node->text);
+        return rfx_read_positive(tree, node, key->dimension, field);
     case RFX_KEY_STAGE:
         RFX_TRY(rfx_read_integer(tree, node, &whole));
         *(int *)field = rfx_scaled_stage(reader, node, whole);

@@ -138,6 +138,7 @@ static void a_bad_change_or_controller_is_named(void **state)
     (void)state;
     static const char *const cases[][2] = {
         {"changes={reflux: 1 mol/s}", "the key 'at' is missing"},
+        {"changes={at: -1 s, reflux: 1 mol/s}", "run.changes[1].at: "},
         {"changes={at: 1 s}", "sets no input"},
         {"changes={at: 1 s, feed: 1, reflux: 1 mol/s}", "sets nothing that this key applies to"},
         {"changes={at: 1 s, feed: 0, flow: 1 mol/s}", "there is no feed '0'"},

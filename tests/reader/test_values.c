@@ -186,7 +186,7 @@ static void binaries_apply_to_their_model_only(void **state)
     const char text[] = SMALL_COLUMN "binaries: [{pair: [water, ethanol], kij: 0.1}]";
     rfx_model *model = NULL;
     assert_int_equal(rfx_column_parse(&model, "c.yaml", text, strlen(text), NULL, NULL), RFX_OK);
-    assert_contains(rfx_model_warning(model, 0), "c.yaml:7: this pair is ignored");
+    assert_contains(rfx_model_warning(model, 0), "c.yaml:7: these parameters are ignored");
     rfx_model_free(model);
     assert_int_equal(fingerprint(text), fingerprint(SMALL_COLUMN));
 }
@@ -195,12 +195,23 @@ static void constant_volatility_takes_any_names(void **state)
 {
     (void)state;
     const rfx_column *column = read_column(
-        "components: [léger, β]\nthermo: Constant Volatility\nvolatility: {β: 1, léger: 1.5}\n"
+        "components: [léger, β]\nvolatility: {β: 1, léger: 1.5}\n"
         "stages: 5\nfeeds: [{stage: 3, flow: 1 mol/s, composition: {β: 60 %, Léger: 40 %}}]\n"
         "operation: {reflux: 2 mol/s, boilup: 2.5 mol/s}\n",
         NULL);
+    assert_int_equal(column->thermo, RFX_THERMO_CONSTANT_VOLATILITY);
     assert_true(column->volatility[0] == 1.5 && column->volatility[1] == 1);
     assert_close(column->feeds->composition[0], 0.4);
+}
+
+static void a_plate_density_may_be_by_mass(void **state)
+{
+    (void)state;
+    const rfx_column *column =
+        read_column(SMALL_COLUMN "hydraulics: {diameter: 1 m, density: 900.75 kg/m3}", NULL);
+    assert_near(column->hydraulics.liquid_density, 0, 0);
+    assert_near(column->components[0].liquid_density.c[0], 900.75 / 0.046069, 1);
+    assert_near(column->components[1].liquid_density.c[0], 50000, 1);
 }
 
 static void a_run_may_have_no_length(void **state)
@@ -223,6 +234,7 @@ int main(void)
         cmocka_unit_test(components_can_be_defined_or_adjusted),
         cmocka_unit_test(binaries_apply_to_their_model_only),
         cmocka_unit_test(constant_volatility_takes_any_names),
+        cmocka_unit_test(a_plate_density_may_be_by_mass),
         cmocka_unit_test(a_run_may_have_no_length),
     };
     return cmocka_run_group_tests(tests, enter_scratch, leave_scratch);
