@@ -83,15 +83,18 @@ static void build(void *data)
     const request *given = data;
     ode_model *model = given->model;
     ode_context *context = &model->context;
-    ode_syntax *syntax = &model->system.syntax;
+    ode_system *system = &model->system;
+    ode_syntax *syntax = &system->syntax;
     context->name = rfx_ode_copy(&context->kept, context->name, strlen(context->name) + 1, 1);
     rfx_ode_read_statements(syntax);
     rfx_ode_check_names(syntax);
     rfx_ode_find_dependence(syntax);
     rfx_ode_watch_discontinuities(syntax);
-    rfx_ode_lay_out(&model->system, given->options);
-    rfx_ode_compile(&model->system, given->options->threads, &model->compiled);
+    rfx_ode_lay_out(system, given->options);
+    rfx_ode_compile(system, given->options->threads, &model->compiled);
     rfx_ode_release(&context->scratch);
+    model->initial_state = rfx_ode_copy(&context->kept, system->cells.at + system->first_state,
+                                        (size_t)system->n, sizeof(double));
     rfx_ode_prepare_modes(model);
     rfx_ode_prepare_events(model);
     rfx_ode_pose_problem(model);

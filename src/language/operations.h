@@ -29,7 +29,7 @@
 
 /* X(name, operands, formula): those that call a function. */
 #define ODE_CALLED_OPERATIONS(X)                                                                   \
-    X(OP_POWER, 2, pow(A, B))                                                                      \
+    X(OP_POWER, 2, (B == 2 ? A * A : pow(A, B)))                                                   \
     X(OP_MOD, 2, floored_remainder(A, B))                                                          \
     X(OP_FMOD, 2, fmod(A, B))                                                                      \
     X(OP_COPYSIGN, 2, copysign(A, B))                                                              \

@@ -128,6 +128,17 @@ static void write_expression(writer *out, int depth)
                                          "if(i<N and j<M,u[i+1,j+1],s)",
                                          "sum(m in 1..M,u[i,m])/M",
                                          "sum(m in 1..3,m*u[m,j])/6",
+                                         "u[i,M+1-j]",
+                                         "w[j]*i/N",
+                                         "u[mod(j,N)+1,j]",
+                                         "u[i,mod(3*j-i,M)+1]",
+                                         "u[i,min(j+2,M)]",
+                                         "if(2*j-1>M/2,u[i,j],w[M+1-j])",
+                                         "if(-j*i>=-14 or j==M-2,s,u[N,j])",
+                                         "u[i,if(j<M-1,j+2,1)]",
+                                         "sum(m in 1..j,w[m]*u[i,j+1-m])/j",
+                                         "(sum(m in 1..M,w[j]*cos(j)*u[i,m]+m/M)>M/2)",
+                                         "light[i,mod(j+3,M)+1]",
                                          "light[i,j]",
                                          "heavy[j]",
                                          "chain[j]"};
@@ -148,7 +159,7 @@ static void write_expression(writer *out, int depth)
                                         "if(u[i,j]>0.5,@,@)"};
     const char *form = depth > 0
                            ? forms[(int)uniform(&out->seed, 0, COUNT(forms))]
-                           : leaves[(int)uniform(&out->seed, 0, COUNT(leaves) - 3 * !out->lets)];
+                           : leaves[(int)uniform(&out->seed, 0, COUNT(leaves) - 4 * !out->lets)];
     for (; *form; form++) {
         if (*form == '@') {
             write_expression(out, depth - 1 - (uniform(&out->seed, 0, 1) < 0.3));
@@ -180,8 +191,8 @@ static started start_random_model(uint64_t seed, int rows, int columns)
 static void blocks_agree_with_the_plain_evaluator(void **state)
 {
     (void)state;
-    const int shapes[][2] = {{3, 2}, {4, 21}, {19, 5}, {3, 300}, {18, 19}};
-    for (int seed = 0; seed < 150; seed++) {
+    const int shapes[][2] = {{3, 2}, {4, 21}, {19, 5}, {3, 130}, {18, 19}};
+    for (int seed = 0; seed < 300; seed++) {
         const int *shape = shapes[seed % COUNT(shapes)];
         const int count = shape[0] * shape[1];
         started run = start_random_model((uint64_t)seed, shape[0], shape[1]);

@@ -189,6 +189,39 @@ static void algebraic_equations_are_matched_to_their_states(void **state)
     finish(&run);
 }
 
+/* Long rows, short rows and wrapped ends, each against a loop written out here. */
+static void grids_are_evaluated_up_to_their_edges(void **state)
+{
+    (void)state;
+    const int shapes[][2] = {{3, 1000}, {40, 40}, {300, 9}};
+    for (int k = 0; k < COUNT(shapes); k++) {
+        const int rows = shapes[k][0];
+        const int columns = shapes[k][1];
+        const int count = rows * columns;
+        char text[600];
+        (void)snprintf(
+            text, sizeof text,
+            "param N = %d\nparam M = %d\n"
+            "state u[i in 0..N-1, j in 0..M-1] = sin(i + j*j)\n"
+            "state v[i in 0..N-1, j in 0..M-1] = 0\n"
+            "let wrapped[i in 0..N-1, j in 0..M-1] = u[i,mod(j+1,M)]/2\n"
+            "u[i in 0..N-1, j in 0..M-1]' = wrapped[i,j] - u[i,mod(j-1,M)]\n"
+            "v[i in 0..N-1, j in 0..M-1]' = if(j > 0, u[i,j-1], 7) + if(i < N-1, u[i+1,j], 0)",
+            rows, columns);
+        started run = start_text(text);
+        double *f = rates(&run);
+        for (int p = 0; p < count; p++) {
+            const int j = p % columns;
+            const double *row = run.y + (p - j);
+            assert_near(f[p], row[(j + 1) % columns] / 2 - row[(j + columns - 1) % columns], 0);
+            assert_near(f[count + p],
+                        (j > 0 ? row[j - 1] : 7) + (p + columns < count ? row[j + columns] : 0), 0);
+        }
+        free(f);
+        finish(&run);
+    }
+}
+
 static void threads_change_nothing(void **state)
 {
     (void)state;
@@ -269,6 +302,7 @@ int main(void)
         cmocka_unit_test(a_long_chain_of_lets_stays_cheap),
         cmocka_unit_test(a_mean_field_is_solved),
         cmocka_unit_test(algebraic_equations_are_matched_to_their_states),
+        cmocka_unit_test(grids_are_evaluated_up_to_their_edges),
         cmocka_unit_test(threads_change_nothing),
         cmocka_unit_test(the_steady_state_follows_conditions_and_inputs),
         cmocka_unit_test(a_nan_is_traced_to_its_source),

@@ -38,7 +38,7 @@ static ode_bank bank_of(const ode_job *job, int port)
     return ode_is_equation(kernel) ? BANK_RESULTS : BANK_CELLS;
 }
 
-static int address_of(const ode_builder *builder, const ode_job *job, int port, int position)
+static inline int address_of(const ode_builder *builder, const ode_job *job, int port, int position)
 {
     const ode_kernel *kernel = job->kernel;
     const int element = element_at(job, position);
@@ -142,21 +142,20 @@ static int strides_between(const ode_builder *builder, const ode_job *job, const
                            int from, int to)
 {
     const int target = job->code->slot_count;
-    int steps = to - from;
-    if (strides[target] == 1) {
-        steps = address_of(builder, job, target, to) - address_of(builder, job, target, from);
-        if ((steps != 1 || to != from + 1) && !may_cross(builder, job, from, to)) {
-            return 0;
-        }
+    const int advance =
+        address_of(builder, job, target, to) - address_of(builder, job, target, from);
+    const int steps = strides[target] == 1 ? advance : to - from;
+    if ((steps != 1 || to != from + 1) && !may_cross(builder, job, from, to)) {
+        return 0;
     }
-    for (int port = 0; port < port_count(job); port++) {
-        const int advance =
-            address_of(builder, job, port, to) - address_of(builder, job, port, from);
-        if (advance != (long long)steps * strides[port]) {
-            return 0;
-        }
+    /* All results advance alike. */
+    const int *earlier = ode_row(job->kernel, element_at(job, from)) + 1;
+    const int *later = ode_row(job->kernel, element_at(job, to)) + 1;
+    bool even = advance == (long long)steps * strides[target];
+    for (int slot = 0; slot < target; slot++) {
+        even &= later[slot] - earlier[slot] == (long long)steps * strides[slot];
     }
-    return steps;
+    return even ? steps : 0;
 }
 
 /* Extends a run from *last for as long as it goes, and returns its length. The elements that it

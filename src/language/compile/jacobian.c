@@ -45,14 +45,27 @@ typedef struct assembler {
     ode_ints place; /* by column: where it was last put among the finished terms */
 } assembler;
 
-static void add_entry(assembler *work, int row, int column)
+static void reserve_entries(assembler *work, double count)
 {
     ode_context *context = work->system->context;
-    if (work->jacobian->rows.count == RFX_MAX_NONZEROS) {
+    if (work->jacobian->rows.count + count > RFX_MAX_NONZEROS) {
         rfx_ode_refuse(context, ODE_NOWHERE, "entries in the Jacobian", RFX_MAX_NONZEROS);
     }
-    ODE_PUSH(&context->kept, work->jacobian->rows, row);
-    ODE_PUSH(&context->kept, work->jacobian->columns, column);
+    ODE_RESERVE(&context->kept, work->jacobian->rows, count);
+    ODE_RESERVE(&context->kept, work->jacobian->columns, count);
+}
+
+static void add_direct_entries(assembler *work, const ode_kernel *kernel, int slot)
+{
+    ode_jacobian *jacobian = work->jacobian;
+    int *rows = jacobian->rows.at + jacobian->rows.count;
+    int *columns = jacobian->columns.at + jacobian->columns.count;
+    for (int element = 0; element < kernel->count; element++) {
+        const int *row = ode_row(kernel, element);
+        rows[element] = row[0];
+        columns[element] = row[1 + slot] - work->system->first_state;
+    }
+    jacobian->rows.count = jacobian->columns.count += kernel->count;
 }
 
 static bool is_used(const assembler *work, const ode_kernel *kernel)
@@ -71,10 +84,7 @@ static ode_outlet *emit_partials(assembler *work, const ode_kernel *kernel)
     for (int slot = 0; slot < kernel->slot_count; slot++) {
         if (kernel->slot_kinds[slot] == PUSH_STATE && ode_is_equation(kernel)) {
             outlets[count++] = (ode_outlet){BANK_RESULTS, work->jacobian->rows.count};
-            for (int element = 0; element < kernel->count; element++) {
-                const int *row = ode_row(kernel, element);
-                add_entry(work, row[0], row[1 + slot] - work->system->first_state);
-            }
+            add_direct_entries(work, kernel, slot);
         } else if (kernel->slot_kinds[slot] != PUSH_FIXED) {
             const int first = rfx_ode_add_cells(work->system, kernel->origin->at, kernel->count);
             outlets[count++] = (ode_outlet){BANK_CELLS, first};
@@ -124,9 +134,12 @@ static void collect_terms(assembler *work, int number, int element)
 
 static void add_row(assembler *work, int row)
 {
+    ode_jacobian *jacobian = work->jacobian;
+    reserve_entries(work, work->terms.count);
     for (int k = 0; k < work->terms.count; k++) {
-        add_entry(work, row, work->terms.at[k].column);
-        ODE_PUSH(&work->system->context->kept, work->jacobian->products, work->terms.at[k].factors);
+        jacobian->rows.at[jacobian->rows.count++] = row;
+        jacobian->columns.at[jacobian->columns.count++] = work->terms.at[k].column;
+        ODE_PUSH(&work->system->context->kept, jacobian->products, work->terms.at[k].factors);
     }
 }
 
@@ -237,6 +250,12 @@ void rfx_ode_build_jacobian(ode_builder *builder, const int *uses, ode_jacobian 
                       .jacobian = jacobian,
                       .uses = uses};
     work.outlets = ODE_NEW(kernels->scratch, kernel_outlets, kernels->list.count);
+    double direct = 0; /* at most */
+    for (int number = 0; number < kernels->list.count; number++) {
+        const ode_kernel *kernel = &kernels->list.at[number];
+        direct += ode_is_equation(kernel) ? (double)kernel->count * kernel->slot_count : 0;
+    }
+    reserve_entries(&work, direct);
     rfx_ode_begin_program(builder, &jacobian->partials);
     for (int number = 0; number < kernels->list.count; number++) {
         if (is_used(&work, &kernels->list.at[number])) {

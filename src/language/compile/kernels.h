@@ -68,6 +68,7 @@ typedef struct ode_kernels {
     ode_system *system;
     ode_pool *scratch;
     ODE_LIST(ode_kernel) list;
+    int *buckets;
     bool *algebraic; /* [n], or NULL */
     /* order.c fills the rest. The arrays cover the cells that exist by then. */
     int cell_count;
@@ -103,6 +104,12 @@ static inline ode_kernel *ode_writer(const ode_kernels *kernels, int cell)
     const int number = kernels->writers[cell].kernel;
     return number ? &kernels->list.at[number - 1] : NULL;
 }
+
+/* kernels.c. Kernels are counted from 1. Each of the first two copies the formula if need be. */
+int rfx_ode_add_kernel(ode_kernels *kernels, ode_kernel kernel);
+int rfx_ode_find_kernel(ode_kernels *kernels, ode_kernel *wanted);
+/* Returns the first of `count` new rows, for the caller to fill. */
+int *rfx_ode_add_rows(ode_kernels *kernels, int number, int count, double to_come);
 
 /* trace.c */
 void rfx_ode_trace(ode_kernels *kernels, ode_switches *switches);

@@ -67,9 +67,12 @@ void rfx_ode_order_elements(ode_kernels *kernels)
         }
     }
     visits stack = {0};
-    for (int cell = 0; cell < kernels->cell_count; cell++) {
-        if (ode_writer(kernels, cell) && kernels->levels[cell] == 0) {
-            order_from(kernels, &stack, cell);
+    for (int k = 0; k < kernels->list.count; k++) {
+        const ode_kernel *kernel = &kernels->list.at[k];
+        for (int element = 0; element < kernel->count && !ode_is_equation(kernel); element++) {
+            if (kernels->levels[*ode_row(kernel, element)] == 0) {
+                order_from(kernels, &stack, *ode_row(kernel, element));
+            }
         }
     }
 }

@@ -1,30 +1,43 @@
-/* Walks every element of every equation once. Conditions on indices and params are settled,
- * expressions of them are hoisted into tables, and what is left is filed under its kernel. */
+/* Walks the elements of every equation. Conditions on indices and params are settled,
+ * expressions of them are hoisted into tables, and what is left is filed under its kernel. Where
+ * the next elements can only be like this one, they are filed with it. */
 #include "language/compile/kernels.h"
-
-#include <string.h>
 
 enum {
     LONGEST_UNROLLED_SUM = 12,
     LARGEST_EXPANDED_POWER = 16,
-    SEARCHED_SLOTS = 32, /* a cell in a later slot may get two, which only costs time */
-    BUCKETS = 4093,
-    UNSETTLED = -1
+    SEARCHED_SLOTS = 32 /* a cell in a later slot may get two, which only costs time */
 };
+
+typedef struct slot {
+    int cell;
+    int stride;      /* from this element to the next */
+    ode_node *table; /* the hoisted expression that has yet to fill its later cells, or NULL */
+    bool may_have_gaps;
+} slot;
+
+/* The element in hand, and those after it that may be like it. */
+typedef struct run {
+    ode_role role;
+    int target;
+    int stride;
+    ode_index *index; /* that steps from one to the next, or NULL */
+    int reach;        /* the steps for which they are known to be alike */
+    int first_slot;
+} run;
 
 typedef struct tracer {
     ode_system *system;
     ode_kernels *kernels;
     ode_switches *switches;
     const ode_statement *statement;
+    double elements; /* of that statement */
     /* Stacks, since a sum's terms are elements within an element. */
     ODE_LIST(ode_term) formula;
-    ode_ints slots;
-    int first_slot;
-    int latest;     /* kernel, counted from 1 */
-    int sum_kernel; /* likewise */
+    ODE_LIST(slot) slots;
+    run present;
+    int sum_kernel; /* counted from 1 */
     int constraints;
-    int *buckets;
 } tracer;
 
 typedef void walker(tracer *trace, ode_node *node);
@@ -35,170 +48,136 @@ static void push(tracer *trace, int op, int value)
     ODE_PUSH(trace->kernels->scratch, trace->formula, (ode_term){op, value});
 }
 
-static void push_slot(tracer *trace, int kind, int cell)
+static void push_slot(tracer *trace, int kind, slot wanted)
 {
-    const int count = trace->slots.count - trace->first_slot;
-    for (int slot = 0; slot < count && slot < SEARCHED_SLOTS; slot++) {
-        if (trace->slots.at[trace->first_slot + slot] == cell) {
-            push(trace, kind, slot);
+    const slot *known = trace->slots.at + trace->present.first_slot;
+    const int count = trace->slots.count - trace->present.first_slot;
+    for (int k = 0; k < count && k < SEARCHED_SLOTS; k++) {
+        if (known[k].cell == wanted.cell) {
+            trace->present.reach = known[k].stride == wanted.stride ? trace->present.reach : 0;
+            push(trace, kind, k);
             return;
         }
     }
-    ODE_PUSH(trace->kernels->scratch, trace->slots, cell);
+    ODE_PUSH(trace->kernels->scratch, trace->slots, wanted);
     push(trace, kind, count);
 }
 
-static void push_fixed(tracer *trace, const ode_node *node, int cell)
+static void push_fixed(tracer *trace, const ode_node *node, slot wanted)
 {
     if (node->free) {
-        push_slot(trace, PUSH_FIXED, cell);
+        push_slot(trace, PUSH_FIXED, wanted);
     } else {
-        push(trace, PUSH_SHARED, cell);
+        push(trace, PUSH_SHARED, wanted.cell);
     }
 }
 
-static bool same_kernel(const ode_kernel *a, const ode_kernel *b)
+/* For what each element must meet for itself. */
+static void end_run_if_drifting(tracer *trace, const ode_node *node)
 {
-    return a->origin == b->origin && a->role == b->role && a->length == b->length &&
-           memcmp(a->formula, b->formula, (size_t)a->length * sizeof(ode_term)) == 0;
-}
-
-static int add_kernel(tracer *trace, ode_kernel kernel)
-{
-    ode_pool *scratch = trace->kernels->scratch;
-    kernel.formula = rfx_ode_copy(scratch, kernel.formula, (size_t)kernel.length, sizeof(ode_term));
-    kernel.slot_kinds = ODE_NEW(scratch, int, kernel.slot_count);
-    for (int k = 0; k < kernel.length; k++) {
-        const ode_term term = kernel.formula[k];
-        if (term.op >= PUSH_STATE && term.op <= PUSH_FIXED) {
-            kernel.slot_kinds[term.value] = term.op;
-        }
-    }
-    ODE_PUSH(scratch, trace->kernels->list, kernel);
-    return trace->kernels->list.count;
-}
-
-static int find_kernel(tracer *trace, ode_kernel *wanted)
-{
-    const ode_kernel *list = trace->kernels->list.at;
-    if (trace->latest && same_kernel(&list[trace->latest - 1], wanted)) {
-        return trace->latest;
-    }
-    uint64_t hash = (uint64_t)wanted->origin->at;
-    for (int k = 0; k < wanted->length; k++) {
-        hash = (hash * 67 + (uint64_t)wanted->formula[k].op) * 8191 +
-               (uint64_t)wanted->formula[k].value;
-    }
-    int *bucket = &trace->buckets[hash % BUCKETS];
-    int searched = 0;
-    for (int number = *bucket; number && searched++ < SEARCHED_SLOTS;
-         number = list[number - 1].same_hash) {
-        if (same_kernel(&list[number - 1], wanted)) {
-            return number;
-        }
-    }
-    wanted->same_hash = *bucket;
-    return *bucket = add_kernel(trace, *wanted);
-}
-
-static void add_row(tracer *trace, int number, int target, const int *cells)
-{
-    ode_kernel *kernel = &trace->kernels->list.at[number - 1];
-    ODE_RESERVE(trace->kernels->scratch, kernel->cells, kernel->slot_count + 1);
-    int *row = ode_row(kernel, kernel->count++);
-    kernel->cells.count += kernel->slot_count + 1;
-    row[0] = target;
-    for (int slot = 0; slot < kernel->slot_count; slot++) {
-        row[1 + slot] = cells[slot];
+    if (trace->present.reach > 0 && rfx_ode_drifts(node)) {
+        trace->present.reach = 0;
     }
 }
 
-static void add_element(tracer *trace, ode_role role, int target, ode_node *node, walker *how)
+static slot referred_slot(tracer *trace, const ode_node *name)
 {
-    const int outer_first_slot = trace->first_slot;
-    const int first_term = trace->formula.count;
-    trace->first_slot = trace->slots.count;
-    how(trace, node);
-    ode_kernel wanted = {
-        .role = role,
-        .origin = node,
-        .formula = trace->formula.at + first_term,
-        .length = trace->formula.count - first_term,
-        .slot_count = trace->slots.count - trace->first_slot,
-    };
-    trace->latest = find_kernel(trace, &wanted);
-    add_row(trace, trace->latest, target, trace->slots.at + trace->first_slot);
-    trace->formula.count = first_term;
-    trace->slots.count = trace->first_slot;
-    trace->first_slot = outer_first_slot;
-}
-
-/* Finds the node's own cell, and returns whether this is the first time it is asked for. */
-static bool claim_cell(tracer *trace, ode_node *node, int *cell)
-{
-    *cell = rfx_ode_table_cell(trace->system, node);
-    unsigned char *flags = &trace->system->flags.at[*cell];
-    const bool fresh = !(*flags & IS_READY);
-    *flags |= IS_READY;
-    return fresh;
-}
-
-static int referred_cell(ode_system *system, const ode_node *name)
-{
+    ode_system *system = trace->system;
     const int cell = name->count ? rfx_ode_cell_of(system, name) : name->symbol->first;
     if (!(system->flags.at[cell] & IS_READY)) {
         rfx_ode_evaluate(system, name); /* which says what is wrong */
     }
-    return cell;
+    return (slot){.cell = cell,
+                  .stride = rfx_ode_follow_element(system, name, &trace->present.reach),
+                  .may_have_gaps = name->symbol->kind != KIND_STATE};
 }
 
-static int hoist(tracer *trace, ode_node *node)
+static void walk_fixed(tracer *trace, ode_node *node)
 {
-    ode_system *system = trace->system;
-    if (node->op == OP_NUMBER) {
-        return node->table ? node->table
-                           : (node->table = rfx_ode_number_cell(system, node->number));
-    }
     if (node->op == OP_NAME && !(node->count && (node->depends & ON_EVENT))) {
-        return referred_cell(system, node);
+        push_fixed(trace, node, referred_slot(trace, node));
+        return;
     }
-    if (!node->table) {
-        ODE_PUSH(&system->context->kept, system->hoisted, (ode_hoisted){node});
+    slot wanted = {.cell = rfx_ode_hoist(trace->system, node)};
+    if (node->scope == trace->present.index && rfx_ode_drifts(node)) {
+        wanted.stride = 1;
+        wanted.table = node;
+    } else {
+        end_run_if_drifting(trace, node);
     }
-    int cell = 0;
-    if (claim_cell(trace, node, &cell)) {
-        system->cells.at[cell] = rfx_ode_evaluate(system, node);
-    }
-    return cell;
+    push_fixed(trace, node, wanted);
 }
 
-/* The truth of a condition, where loading can tell it. */
-static int settle(tracer *trace, ode_node *node)
+/* Fills the tables for the further elements of the run, and returns how many elements it has. */
+static int extend_run(tracer *trace)
 {
-    if (!node->depends) {
-        if (!node->settled && node->free) {
-            rfx_ode_mark_needed(node, FOR_STRUCTURE);
+    run *present = &trace->present;
+    for (int k = present->first_slot; k < trace->slots.count; k++) {
+        const slot *own = &trace->slots.at[k];
+        for (int step = 1; own->may_have_gaps && step <= present->reach; step++) {
+            if (!(trace->system->flags.at[own->cell + step * own->stride] & IS_READY)) {
+                present->reach = step - 1;
+            }
         }
-        node->settled = true;
-        if (node->free) {
-            return rfx_ode_evaluate(trace->system, node) != 0;
+    }
+    for (int k = present->first_slot; k < trace->slots.count && present->reach > 0; k++) {
+        if (trace->slots.at[k].table) {
+            for (int step = 1; step <= present->reach; step++) {
+                present->index->value++;
+                rfx_ode_hoist(trace->system, trace->slots.at[k].table);
+            }
+            present->index->value -= present->reach;
         }
-        const int cell = hoist(trace, node);
-        return trace->system->cells.at[cell] != 0;
     }
-    if (!node->condition || (node->op != OP_NOT && node->op != OP_IF)) {
-        return UNSETTLED;
+    return present->reach + 1;
+}
+
+/* Only the present run's index has a slope. */
+static void enter_run(tracer *trace, run next)
+{
+    if (trace->present.index) {
+        trace->present.index->slope = 0;
     }
-    rfx_ode_charge(trace->system->context, node->at, 1);
-    const int first = settle(trace, node->operands[0]);
-    if (node->op == OP_NOT) {
-        return first == UNSETTLED ? UNSETTLED : !first;
+    if (next.index) {
+        next.index->slope = 1;
     }
-    if (first != UNSETTLED) {
-        return settle(trace, node->operands[first ? 1 : 2]);
+    trace->present = next;
+}
+
+/* Adds the present element, and as many after it as are like it. Returns their number. */
+static int add_run(tracer *trace, run wanted, ode_node *node, walker *how)
+{
+    const run outer = trace->present;
+    const int first_term = trace->formula.count;
+    wanted.first_slot = trace->slots.count;
+    enter_run(trace, wanted);
+    how(trace, node);
+    const int count = extend_run(trace);
+    const slot *slots = trace->slots.at + wanted.first_slot;
+    ode_kernel kernel = {
+        .role = wanted.role,
+        .origin = node,
+        .formula = trace->formula.at + first_term,
+        .length = trace->formula.count - first_term,
+        .slot_count = trace->slots.count - wanted.first_slot,
+    };
+    int *row = rfx_ode_add_rows(trace->kernels, rfx_ode_find_kernel(trace->kernels, &kernel), count,
+                                trace->elements);
+    for (int step = 0; step < count; step++) {
+        *row++ = wanted.target + step * wanted.stride;
+        for (int k = 0; k < kernel.slot_count; k++) {
+            *row++ = slots[k].cell + step * slots[k].stride;
+        }
     }
-    const int either = settle(trace, node->operands[1]);
-    return either == settle(trace, node->operands[2]) ? either : UNSETTLED;
+    trace->formula.count = first_term;
+    trace->slots.count = wanted.first_slot;
+    enter_run(trace, outer);
+    return count;
+}
+
+static void add_element(tracer *trace, int target, ode_node *node, walker *how)
+{
+    add_run(trace, (run){.role = ROLE_LET, .target = target}, node, how);
 }
 
 static void unroll_sum(tracer *trace, ode_node *sum)
@@ -219,58 +198,67 @@ static void unroll_sum(tracer *trace, ode_node *sum)
 static void add_long_sum(tracer *trace, int target, ode_node *sum, int count)
 {
     const int first = rfx_ode_add_cells(trace->system, sum->at, count);
-    for (int k = 0; k < count; k++, sum->index->value++) {
-        add_element(trace, ROLE_LET, first + k, sum->operands[0], walk);
+    for (int k = 0; k < count;) {
+        const run terms = {ROLE_LET, first + k, 1, sum->index, count - 1 - k, 0};
+        k += add_run(trace, terms, sum->operands[0], walk);
+        sum->index->value = sum->index->first + k;
     }
     if (!trace->sum_kernel) {
-        trace->sum_kernel =
-            add_kernel(trace, (ode_kernel){.role = ROLE_SUM, .origin = sum, .slot_count = 2});
+        trace->sum_kernel = rfx_ode_add_kernel(
+            trace->kernels, (ode_kernel){.role = ROLE_SUM, .origin = sum, .slot_count = 2});
     }
-    add_row(trace, trace->sum_kernel, target, (const int[]){first, count});
+    int *row = rfx_ode_add_rows(trace->kernels, trace->sum_kernel, 1, 0);
+    row[0] = target;
+    row[1] = first;
+    row[2] = count;
 }
 
 static void walk_sum(tracer *trace, ode_node *sum)
 {
     const int count = rfx_ode_open_range(trace->system, sum->index);
     const bool shared = sum->free != sum->index->bit - 1;
+    end_run_if_drifting(trace, sum);
     if (count <= LONGEST_UNROLLED_SUM && !shared) {
         unroll_sum(trace, sum);
         return;
     }
     int cell = 0;
-    if (claim_cell(trace, sum, &cell)) {
+    if (rfx_ode_claim_cell(trace->system, sum, &cell)) {
         if (count <= LONGEST_UNROLLED_SUM) {
-            add_element(trace, ROLE_LET, cell, sum, unroll_sum);
+            add_element(trace, cell, sum, unroll_sum);
         } else {
             add_long_sum(trace, cell, sum, count);
         }
     }
-    push_slot(trace, PUSH_COMPUTED, cell);
+    push_slot(trace, PUSH_COMPUTED, (slot){.cell = cell});
 }
 
 static void walk_watch(tracer *trace, ode_node *node)
 {
     ode_watch watch = {.step = node->step, .statement = trace->statement};
-    if (claim_cell(trace, node, &watch.mode)) {
+    if (rfx_ode_claim_cell(trace->system, node, &watch.mode)) {
         ode_node *operand = node->operands[0];
         watch.in_rates = rfx_ode_purpose(trace->statement) & FOR_RATES;
         watch.operand = rfx_ode_add_cells(trace->system, node->at, 1);
-        add_element(trace, ROLE_LET, watch.operand, operand, walk);
+        add_element(trace, watch.operand, operand, walk);
         ode_watches *watches =
             operand->depends & ON_STATE ? &trace->switches->stateful : &trace->switches->timed;
         ODE_PUSH(&trace->system->context->kept, *watches, watch);
     }
-    push_fixed(trace, node, watch.mode);
+    end_run_if_drifting(trace, node);
+    push_fixed(trace, node, (slot){.cell = watch.mode});
 }
 
 static void walk_name(tracer *trace, ode_node *name)
 {
     if (name->symbol->inlined) {
-        walk(trace, rfx_ode_enter_let(trace->system, name));
+        ode_node *formula = rfx_ode_enter_let(trace->system, name);
+        rfx_ode_follow_element(trace->system, name, &trace->present.reach);
+        walk(trace, formula);
         return;
     }
     push_slot(trace, name->symbol->kind == KIND_STATE ? PUSH_STATE : PUSH_COMPUTED,
-              referred_cell(trace->system, name));
+              referred_slot(trace, name));
 }
 
 static bool is_small_power(const ode_node *node)
@@ -284,10 +272,10 @@ static bool is_small_power(const ode_node *node)
 static void walk(tracer *trace, ode_node *node)
 {
     const int branch = node->op == OP_IF && (node->depends & VARYING)
-                           ? settle(trace, node->operands[0])
+                           ? rfx_ode_settle(trace->system, node->operands[0], &trace->present.reach)
                            : UNSETTLED;
     if (!(node->depends & VARYING)) {
-        push_fixed(trace, node, hoist(trace, node));
+        walk_fixed(trace, node);
     } else if (branch != UNSETTLED) {
         walk(trace, node->operands[branch ? 1 : 2]);
     } else if (node->op == OP_NAME) {
@@ -309,30 +297,51 @@ static void walk(tracer *trace, ode_node *node)
     }
 }
 
-static int row_of_rate(ode_system *system, const ode_statement *rate)
+static void note_rates(ode_system *system, const ode_node *target, run rates, int count)
 {
-    const int cell = rfx_ode_cell_of(system, rate->target);
-    if (system->flags.at[cell] & HAS_RATE) {
-        char name[RFX_NAME_SIZE];
-        ODE_FAIL(system->context, rate->target->at, "%s has two rates; this is the second",
-                 rfx_ode_element_name(rate->target->symbol, cell, name));
+    for (int step = 0; step < count; step++) {
+        const int cell = system->first_state + rates.target + step * rates.stride;
+        if (system->flags.at[cell] & HAS_RATE) {
+            char name[RFX_NAME_SIZE];
+            ODE_FAIL(system->context, target->at, "%s has two rates; this is the second",
+                     rfx_ode_element_name(target->symbol, cell, name));
+        }
+        system->flags.at[cell] |= HAS_RATE;
     }
-    system->flags.at[cell] |= HAS_RATE;
-    return cell - system->first_state;
+}
+
+/* From the present element, with `reach` more to go in its row. Returns how many it took. */
+static int trace_run(tracer *trace, const ode_statement *statement, int reach)
+{
+    ode_system *system = trace->system;
+    run next = {ROLE_CONSTRAINT, trace->constraints, 1, statement->scope, reach, 0};
+    if (statement->kind != KIND_CONSTRAINT) {
+        next.role = statement->kind == KIND_RATE ? ROLE_RATE : ROLE_LET;
+        next.target = rfx_ode_cell_of(system, statement->target) -
+                      (next.role == ROLE_RATE ? system->first_state : 0);
+        next.stride = rfx_ode_follow_element(system, statement->target, &next.reach);
+    }
+    const int count = add_run(trace, next, statement->value, walk);
+    if (next.role == ROLE_RATE) {
+        note_rates(system, statement->target, next, count);
+    }
+    trace->constraints += next.role == ROLE_CONSTRAINT ? count : 0;
+    return count;
 }
 
 static void trace_equation(tracer *trace, const ode_statement *statement)
 {
-    ode_system *system = trace->system;
-    for (ode_loop loop = rfx_ode_elements(system, statement); rfx_ode_advance(&loop);) {
-        if (statement->kind == KIND_RATE) {
-            add_element(trace, ROLE_RATE, row_of_rate(system, statement), statement->value, walk);
-        } else if (statement->kind == KIND_CONSTRAINT) {
-            add_element(trace, ROLE_CONSTRAINT, trace->constraints++, statement->value, walk);
-        } else {
-            add_element(trace, ROLE_LET, rfx_ode_cell_of(system, statement->target),
-                        statement->value, walk);
-        }
+    ode_loop loop = rfx_ode_elements(trace->system, statement);
+    ode_index *innermost = statement->scope;
+    trace->elements = rfx_ode_combinations(trace->system, innermost, ODE_ALL_INDICES);
+    if (!innermost) {
+        trace_run(trace, statement, 0);
+        return;
+    }
+    while (rfx_ode_advance(&loop)) {
+        innermost->slope = 1; /* for following the target */
+        const int count = trace_run(trace, statement, loop.last[0] - innermost->value);
+        innermost->value += count - 1;
     }
 }
 
@@ -342,7 +351,7 @@ static void trace_event(tracer *trace, const ode_statement *statement)
     if (statement->kind == KIND_WHEN) {
         event.condition = rfx_ode_add_cells(trace->system, statement->at, 1);
         for (ode_loop loop = rfx_ode_elements(trace->system, statement); rfx_ode_advance(&loop);) {
-            add_element(trace, ROLE_LET, event.condition, statement->value, walk);
+            add_element(trace, event.condition, statement->value, walk);
         }
     }
     ODE_PUSH(&trace->system->context->kept, trace->switches->events, event);
@@ -351,7 +360,7 @@ static void trace_event(tracer *trace, const ode_statement *statement)
 void rfx_ode_trace(ode_kernels *kernels, ode_switches *switches)
 {
     tracer trace = {.system = kernels->system, .kernels = kernels, .switches = switches};
-    trace.buckets = ODE_NEW(kernels->scratch, int, BUCKETS);
+
     ODE_RESERVE(kernels->scratch, trace.slots, SEARCHED_SLOTS);
     ODE_EACH_STATEMENT(statement, &kernels->system->syntax)
     {

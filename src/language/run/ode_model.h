@@ -30,6 +30,9 @@ typedef struct ode_model {
     ode_symbols inputs; /* scalar params that leave the structure alone */
     ODE_LIST(ode_assignable) assignable;
 
+    double *initial_state;
+    bool inputs_changed; /* so that it is out of date */
+
     double direction; /* of time: 1 or -1 */
     double mode_time; /* at which the timed modes were last worked out */
     bool live;        /* the stateful modes follow y, as for a steady state */

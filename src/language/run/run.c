@@ -20,20 +20,29 @@ static void destroy(rfx_model *base)
 static void undo_events(void *data)
 {
     ode_model *model = data;
+    ode_system *system = &model->system;
+    bool changed = false;
     for (int k = 0; k < model->assignable.count; k++) {
         const int cell = model->assignable.at[k].cell;
-        model->system.flags.at[cell] &= (unsigned char)~IS_CHANGED;
-        model->system.cells.at[cell] = model->assignable.at[k].initial;
+        changed |= (system->flags.at[cell] & IS_CHANGED) != 0;
+        system->flags.at[cell] &= (unsigned char)~IS_CHANGED;
+        system->cells.at[cell] = model->assignable.at[k].initial;
     }
-    rfx_ode_refresh(&model->system, false);
-    rfx_ode_initialise(&model->system);
+    if (changed || model->inputs_changed) {
+        rfx_ode_refresh(system, false);
+    }
+    if (model->inputs_changed) {
+        rfx_ode_initialise(system);
+        memcpy(model->initial_state, system->cells.at + system->first_state,
+               (size_t)system->n * sizeof(double));
+    }
 }
 
 static rfx_status rewind_to_start(ode_model *model, double *y, rfx_error *error)
 {
     const ode_system *system = &model->system;
     RFX_TRY(rfx_ode_attempt(&model->context, undo_events, model, error));
-    memcpy(y, system->cells.at + system->first_state, (size_t)system->n * sizeof *y);
+    memcpy(y, model->initial_state, (size_t)system->n * sizeof *y);
     model->live = false;
     model->mode_time = system->t0;
     model->failed_time = NAN;
@@ -168,9 +177,8 @@ static rfx_status set_input(rfx_model *base, int index, double value, rfx_error 
         ode_assignable *entry = &model->assignable.at[k];
         entry->initial = entry->cell == param->first ? value : entry->initial;
     }
-    RFX_TRY(rfx_ode_attempt(&model->context, refresh_all, system, error));
-    model->live = true;
-    return RFX_OK;
+    model->inputs_changed = true;
+    return rfx_ode_attempt(&model->context, refresh_all, system, error);
 }
 
 const rfx_model_ops *rfx_ode_model_ops(void)

@@ -38,6 +38,7 @@ typedef struct ode_index {
     int listed;    /* the length of the list that gives a value for each, or 0 */
     int first;     /* its present lower bound */
     int value;
+    int slope; /* what it gains from one element to the next, where that is being followed */
 } ode_index;
 
 struct ode_node {
@@ -151,6 +152,25 @@ static inline bool ode_is_declaration(const ode_statement *statement)
 static inline bool ode_introduces(const ode_statement *statement, ode_kind kind)
 {
     return statement->kind == kind && statement->target->symbol->definitions == statement;
+}
+
+/* Whether each subscript is a range of its own, with bounds that no other index affects. */
+static inline bool ode_is_box(const ode_statement *piece)
+{
+    for (int k = 0; k < piece->target->count; k++) {
+        const ode_node *subscript = piece->target->operands[k];
+        if (subscript->op != OP_INDEX || subscript->free != 1U << (unsigned)k) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Whether one such statement declares the whole symbol, so that its elements come in order. */
+static inline bool ode_is_whole_box(const ode_statement *piece)
+{
+    return piece == piece->target->symbol->definitions && !piece->next_definition &&
+           ode_is_box(piece);
 }
 
 static inline bool ode_is_action(const ode_statement *statement)

@@ -2,20 +2,9 @@
 #include "language/values/system.h"
 
 #include <limits.h>
+#include <string.h>
 
 enum { INLINED_OPERATIONS = 4 };
-
-/* Whether each subscript is a range of its own, with bounds that no other index affects. */
-static bool is_box(const ode_statement *piece)
-{
-    for (int k = 0; k < piece->target->count; k++) {
-        const ode_node *subscript = piece->target->operands[k];
-        if (subscript->op != OP_INDEX || subscript->free != 1U << (unsigned)k) {
-            return false;
-        }
-    }
-    return true;
-}
 
 static void cover(int value, int *low, int *high)
 {
@@ -26,7 +15,7 @@ static void cover(int value, int *low, int *high)
 static void cover_piece(ode_system *system, const ode_statement *piece, int *low, int *high)
 {
     const ode_node *target = piece->target;
-    if (!is_box(piece)) {
+    if (!ode_is_box(piece)) {
         for (ode_loop loop = rfx_ode_elements(system, piece); rfx_ode_advance(&loop);) {
             for (int k = 0; k < target->count; k++) {
                 cover(rfx_ode_whole_number(system, target->operands[k]), &low[k], &high[k]);
@@ -71,6 +60,10 @@ static void find_shape(ode_system *system, ode_symbol *symbol)
 static void mark_defined(ode_system *system, const ode_statement *piece)
 {
     const ode_symbol *symbol = piece->target->symbol;
+    if (ode_is_whole_box(piece) && !piece->nonnegative) {
+        memset(system->flags.at + symbol->first, IS_DEFINED, (size_t)symbol->count);
+        return;
+    }
     ode_loop loop = rfx_ode_loop(system, piece->scope, ODE_ALL_INDICES);
     while (rfx_ode_advance(&loop)) {
         const int cell = rfx_ode_cell_of(system, piece->target);
@@ -121,8 +114,8 @@ static int light_operations(const ode_node *node)
 static bool worth_inlining(const ode_symbol *let)
 {
     const ode_statement *definition = let->definitions;
-    return let->rank > 0 && let->needed == FOR_RATES && !definition->next_definition &&
-           is_box(definition) && definition->value->size < ODE_MAX_NESTING &&
+    return let->rank > 0 && let->needed == FOR_RATES && ode_is_whole_box(definition) &&
+           definition->value->size < ODE_MAX_NESTING &&
            light_operations(definition->value) <= INLINED_OPERATIONS;
 }
 
@@ -160,11 +153,15 @@ static double end_of_interval(ode_system *system, const ode_node *end)
     return t;
 }
 
-/* An inlined let has no kernel, so this is what finds a bad subscript in an unused element. */
-static void check_inlined(ode_system *system, const ode_statement *definition)
+/* An inlined let is walked only where it is used. Its corners are where a subscript would stray. */
+static void check_corners(ode_system *system, const ode_symbol *let)
 {
-    for (ode_loop loop = rfx_ode_elements(system, definition); rfx_ode_advance(&loop);) {
-        rfx_ode_evaluate(system, definition->value);
+    for (unsigned corner = 0; corner < 1U << (unsigned)let->rank && let->count > 0; corner++) {
+        for (ode_index *index = let->definitions->scope; index; index = index->outer) {
+            const int count = rfx_ode_open_range(system, index);
+            index->value += corner & index->bit ? count - 1 : 0;
+        }
+        rfx_ode_evaluate(system, let->definitions->value);
     }
 }
 
@@ -197,7 +194,7 @@ void rfx_ode_lay_out(ode_system *system, const rfx_load_options *options)
     rfx_ode_initialise(system);
     for (const ode_symbol *let = syntax->symbols; let; let = let->next) {
         if (let->inlined) {
-            check_inlined(system, let->definitions);
+            check_corners(system, let);
         }
     }
     /* From here on, the programs work out the lets before the plain evaluator reads them. */

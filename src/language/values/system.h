@@ -85,6 +85,22 @@ ode_loop rfx_ode_loop(ode_system *system, ode_index *scope, unsigned which);
 ode_loop rfx_ode_elements(ode_system *system, const ode_statement *statement);
 bool rfx_ode_advance(ode_loop *loop);
 
+/* drift.c. Each index advances by its `slope` a step. *reach is lowered to the number of steps for
+ * which a condition keeps its value, or an element's cell advances evenly within its array. */
+bool rfx_ode_drifts(const ode_node *node);
+void rfx_ode_follow_condition(ode_system *system, const ode_node *condition, int *reach);
+/* Returns that advance. It also gives an inlined let's indices their slopes. */
+int rfx_ode_follow_element(ode_system *system, const ode_node *name, int *reach);
+
+/* hoist.c */
+enum { UNSETTLED = -1 };
+/* Finds the node's own cell, and returns whether this is the first time it is asked for. */
+bool rfx_ode_claim_cell(ode_system *system, ode_node *node, int *cell);
+/* A cell with the value of an expression that does not vary. */
+int rfx_ode_hoist(ode_system *system, ode_node *node);
+/* The truth of a condition where loading can tell it, which holds for *reach more steps. */
+int rfx_ode_settle(ode_system *system, ode_node *node, int *reach);
+
 /* layout.c: gives every symbol its cells, and the params and states their first values. */
 void rfx_ode_lay_out(ode_system *system, const rfx_load_options *options);
 

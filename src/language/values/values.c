@@ -137,8 +137,10 @@ static void check_value(ode_system *system, const ode_statement *piece, int cell
 void rfx_ode_evaluate_symbol(ode_system *system, const ode_symbol *symbol)
 {
     for (const ode_statement *piece = symbol->definitions; piece; piece = piece->next_definition) {
-        for (ode_loop loop = rfx_ode_elements(system, piece); rfx_ode_advance(&loop);) {
-            const int cell = rfx_ode_cell_of(system, piece->target);
+        const bool in_order = ode_is_whole_box(piece);
+        int cell = symbol->first;
+        for (ode_loop loop = rfx_ode_elements(system, piece); rfx_ode_advance(&loop); cell++) {
+            cell = in_order ? cell : rfx_ode_cell_of(system, piece->target);
             if (!(system->flags.at[cell] & (IS_SET | IS_CHANGED))) {
                 const double value = rfx_ode_evaluate(system, piece->value);
                 check_value(system, piece, cell, value);
