@@ -60,45 +60,65 @@ bool rfx_point_has_two_phases(const rfx_point *point, int lane)
            (vapour < 0.45 && point->liquid.packing[lane] > 1.02 * vapour);
 }
 
+/* A point on a phase boundary: ln K, then ln T. */
+typedef struct boundary_point {
+    double values[RFX_MAX_COMPONENTS + 1];
+    double p;
+} boundary_point;
+
+static void record(const rfx_point *point, boundary_point *to)
+{
+    for (int i = 0; i < point->count; i++) {
+        to->values[i] = point->ln_k[i][0];
+    }
+    to->values[point->count] = log(point->t[0]);
+    to->p = point->p[0];
+}
+
+/* Follows the secant through two points of the boundary to the pressure p. */
+static void extrapolate(rfx_point *point, const boundary_point *older, const boundary_point *newer,
+                        double p)
+{
+    const double reach = older->p < newer->p ? log(p / newer->p) / log(newer->p / older->p) : 0;
+    for (int i = 0; i <= point->count; i++) {
+        const double value = newer->values[i] + reach * (newer->values[i] - older->values[i]);
+        *(i < point->count ? &point->ln_k[i] : &point->t) =
+            lanes_of(i < point->count ? value : exp(value));
+    }
+    point->p = lanes_of(p);
+    point->liquid.root = point->vapour.root = lanes_of(0);
+}
+
+static bool climb(rfx_point *point, double target, rfx_point_solver *solve, const void *context)
+{
+    boundary_point older;
+    record(point, &older);
+    boundary_point newer = older;
+    double stride = 0.05;
+    for (int attempt = 0; newer.p < target; attempt++) {
+        if (stride < 1e-6 || attempt == 150) {
+            return false;
+        }
+        extrapolate(point, &older, &newer, fmin(target, newer.p * (1 + stride)));
+        if (solve(point, false, context)) {
+            older = newer;
+            record(point, &newer);
+            stride = fmin(2 * stride, 0.3);
+        } else {
+            stride = fmin(stride, target / newer.p - 1) / 4;
+        }
+    }
+    return true;
+}
+
 bool rfx_point_solve_cold(rfx_point *point, rfx_point_solver *solve, const void *context)
 {
     const double target = point->p[0];
-    double reached = target;
     for (int attempt = 0; !solve(point, true, context); attempt++) {
         if (attempt == 4 || point->thermo->model != RFX_THERMO_PENG_ROBINSON) {
             return false;
         }
-        reached /= 2 + attempt;
-        point->p = lanes_of(reached);
+        point->p /= 2. + attempt;
     }
-    double stride = 0.2;
-    for (int attempt = 0; reached < target; attempt++) {
-        if (stride < 2e-4 || attempt == 100) {
-            return false;
-        }
-        double ln_k[RFX_MAX_COMPONENTS];
-        const int n = point->count;
-        for (int i = 0; i < n; i++) {
-            ln_k[i] = point->ln_k[i][0];
-        }
-        const lanes t = point->t;
-        const double next = fmin(target, reached * (1 + stride));
-        /* Clapeyron's equation keeps the trial where both phases exist. */
-        point->t *=
-            1 + log(next / reached) * (point->vapour.root - point->liquid.root) / point->rise;
-        const rfx_point before = *point;
-        point->p = lanes_of(next);
-        if (solve(point, false, context)) {
-            reached = next;
-            stride *= 1.5;
-            continue;
-        }
-        *point = before;
-        point->t = t;
-        for (int i = 0; i < n; i++) {
-            point->ln_k[i] = lanes_of(ln_k[i]);
-        }
-        stride /= 3;
-    }
-    return true;
+    return point->p[0] == target || climb(point, target, solve, context);
 }

@@ -61,13 +61,13 @@ typedef struct rfx_stages {
     double *x; /* vector */
     /* rfx_stages_bubble writes these, and starts from their last values. */
     double *t;
-    double *k;        /* vector: y_i / x_i, also where x_i = 0 */
-    double *y;        /* vector: the vapour in equilibrium */
-    double *h_liquid; /* J/mol */
+    double *k;         /* vector: y_i / x_i, also where x_i = 0 */
+    double *y;         /* vector: the vapour in equilibrium */
+    double *h_liquid;  /* J/mol */
     double *cp_liquid; /* at fixed x */
-    double *h_vapour; /* of y */
-    double *g;        /* vector: dH/dn_i along the bubble curve; h_liquid's slope is g - h_liquid */
-    double *dt;       /* vector: t by k */
+    double *h_vapour;  /* of y */
+    double *g;  /* vector: dH/dn_i along the bubble curve; h_liquid's slope is g - h_liquid */
+    double *dt; /* vector: t by k */
     /* rfx_stages_slopes writes these. */
     double *dk; /* matrix: ln k_i by k, so that y_i by k is k_i (delta_ik - x_i + x_i dk) */
     double *dg; /* matrix: g_i by k */

@@ -18,27 +18,45 @@ static bool finish(const search *job)
 double rfx_steady_rank(rfx_steady *s, const rfx_goal *goal)
 {
     const double miss = hypot(rfx_steady_error(s, &goal->held), rfx_steady_error(s, &goal->sought));
+    if (miss < 0.5 * s->nearest_miss) {
+        /* Whatever was in the way has been passed. */
+        s->obstacle.message[0] = '\0';
+        s->lost = false;
+    }
     if (miss < s->nearest_miss) {
         s->nearest_miss = miss;
         s->nearest_limit = s->limit;
-        s->obstacle.message[0] = '\0';
         rfx_steady_save(s, s->nearest);
     }
     return miss;
 }
 
+/* A failure next to the best state so far gets a second attempt, and decides the verdict. */
+static bool reach(const search *job)
+{
+    rfx_steady *s = job->s;
+    if ((job->warm && rfx_steady_move(s, &job->flows)) || rfx_steady_settle(s, &job->flows, 0)) {
+        return true;
+    }
+    if (!job->was_nearest) {
+        return false;
+    }
+    const rfx_error before = s->obstacle;
+    rfx_steady_note_no_boiling(s);
+    if (rfx_steady_settle(s, &job->flows, 1)) {
+        s->obstacle = before;
+        return true;
+    }
+    rfx_steady_note_no_boiling(s);
+    s->lost = true;
+    return false;
+}
+
 rfx_outcome rfx_search_arrive(search *job)
 {
     rfx_steady *s = job->s;
-    job->warm = (job->warm && rfx_steady_move(s, &job->flows)) ||
-                rfx_steady_settle(s, &job->flows, 0) ||
-                (job->was_nearest && rfx_steady_settle(s, &job->flows, 1));
+    job->warm = reach(job);
     if (!job->warm) {
-        if (s->no_boiling < 0) {
-            s->lost = s->lost || job->was_nearest;
-        } else if (job->was_nearest) {
-            rfx_steady_note_no_boiling(s);
-        }
         return RFX_SCAN_FAILED;
     }
     const double miss = rfx_steady_rank(s, job->wanted);

@@ -50,8 +50,7 @@ static int draw_to_blame(const rfx_steady *s)
 static void append_cause(const rfx_steady *s, const rfx_steady_spec *unmet, rfx_error *error)
 {
     const rfx_limit *limit = &s->limit;
-    const bool heats =
-        unmet->quantity == RFX_STEADY_REBOILER_DUTY || unmet->quantity == RFX_STEADY_BOILUP;
+    const bool heats = rfx_is_heating(unmet);
     const int last = s->stages - 1;
     const int draw = draw_to_blame(s);
     if (limit->is_vapour && limit->stage == 0) {
@@ -113,6 +112,11 @@ static rfx_status explain_flows(rfx_steady *s, const rfx_goal *goal, rfx_error *
     rfx_error_append(error, ": ");
     if (s->limit.reached) {
         append_cause(s, unmet, error);
+    } else if (rfx_is_heating(unmet)) {
+        rfx_error_append(error,
+                         bound < unmet->value
+                             ? "it boils more than enters the reboiler, however the feed is split"
+                             : "it is too little to give any distillate besides the reflux");
     } else {
         rfx_error_append(error, "no split of the feed between the products gives it");
     }
@@ -124,6 +128,9 @@ static rfx_status explain_flows(rfx_steady *s, const rfx_goal *goal, rfx_error *
 
 void rfx_steady_note_no_boiling(rfx_steady *s)
 {
+    if (s->no_boiling < 0) {
+        return;
+    }
     rfx_error_set(&s->obstacle,
                   "no steady state: the liquid on stage %d cannot boil: ", s->no_boiling + 1);
     rfx_thermo_explain_no_boiling(s->problem->thermo, s->problem->pressure[s->no_boiling],

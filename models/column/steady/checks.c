@@ -44,11 +44,6 @@ static rfx_status check_value(const rfx_steady *s, const rfx_steady_spec *spec, 
     return RFX_OK;
 }
 
-static bool is_heating(const rfx_steady_spec *spec)
-{
-    return spec->quantity == RFX_STEADY_REBOILER_DUTY || spec->quantity == RFX_STEADY_BOILUP;
-}
-
 /* Why the pair says only one thing, or NULL. */
 static const char *dependence(const rfx_steady *s, const rfx_steady_spec *a,
                               const rfx_steady_spec *b)
@@ -66,7 +61,7 @@ static const char *dependence(const rfx_steady *s, const rfx_steady_spec *a,
     if (rfx_is_product_flow(a) && rfx_is_product_flow(b)) {
         return "by the mass balance, one fixes the other";
     }
-    if (is_heating(a) && is_heating(b)) {
+    if (rfx_is_heating(a) && rfx_is_heating(b)) {
         return "the duty fixes the boilup";
     }
     return NULL;

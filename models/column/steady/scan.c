@@ -21,7 +21,7 @@ static rfx_outcome narrow(const rfx_axis *axis, rfx_sample other, rfx_sample *no
         last_miss = fabs(now->miss);
         const rfx_outcome outcome = axis->visit(axis->context, at, now);
         if (outcome != RFX_SCAN_MISSED) {
-            return outcome;
+            return outcome == RFX_SCAN_FAILED ? RFX_SCAN_JUMPED : outcome;
         }
         other = now->miss * before.miss < 0 ? before : other;
     }

@@ -129,7 +129,8 @@ bool rfx_steady_search(rfx_steady *s, const rfx_goal *goal)
         solved = run(job, (rfx_axis){visit_split, NULL, RFX_WIDEST_SPLIT, 0.5, 0},
                      split_of(s, estimate));
     }
-    solved = solved || (s->lost && !rfx_is_purity(&goal->held) && rfx_search_descend_widely(job));
+    solved = solved || (s->lost && !s->obstacle.message[0] && !rfx_is_purity(&goal->held) &&
+                        rfx_search_descend_widely(job));
     /* A purity that barely responds may stall between the search's tolerance and round-off. */
     return solved || (s->nearest_miss < 1e-7 && rfx_steady_restore(s, s->nearest));
 }

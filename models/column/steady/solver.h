@@ -142,6 +142,11 @@ static inline bool rfx_is_purity(const rfx_steady_spec *spec)
     return spec->quantity >= RFX_STEADY_DISTILLATE_PURITY;
 }
 
+static inline bool rfx_is_heating(const rfx_steady_spec *spec)
+{
+    return spec->quantity == RFX_STEADY_REBOILER_DUTY || spec->quantity == RFX_STEADY_BOILUP;
+}
+
 static inline bool rfx_is_product_flow(const rfx_steady_spec *spec)
 {
     return spec->quantity == RFX_STEADY_DISTILLATE || spec->quantity == RFX_STEADY_BOTTOMS;
@@ -221,7 +226,7 @@ bool rfx_steady_search(rfx_steady *s, const rfx_goal *goal);
 /* checks.c: refuses what can be refused before solving. */
 rfx_status rfx_steady_check(const rfx_steady *s, rfx_error *error);
 
-/* causes.c: messages. rfx_steady_note_no_boiling writes `obstacle`. */
+/* causes.c: messages. rfx_steady_note_no_boiling writes `obstacle` if `no_boiling` is set. */
 const char *rfx_steady_describe(const rfx_steady *s, const rfx_steady_spec *spec, char *text);
 void rfx_steady_note_no_boiling(rfx_steady *s);
 rfx_status rfx_steady_explain(rfx_steady *s, const rfx_goal *goal, rfx_error *error);

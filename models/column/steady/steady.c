@@ -41,7 +41,8 @@ static rfx_status solve(rfx_steady *s, rfx_error *error)
     if (rfx_steady_search(s, &goal)) {
         return RFX_OK;
     }
-    for (int attempt = 1; by_flows && s->lost && attempt <= 2; attempt++) {
+    for (int attempt = 1; by_flows && s->lost && !s->obstacle.message[0] && attempt <= 2;
+         attempt++) {
         if (rfx_steady_settle(s, &goal, attempt) && !s->limit.reached) {
             return RFX_OK;
         }
