@@ -109,11 +109,8 @@ static rfx_steady_problem pose(const search *s, const rfx_column_spec *specs)
         .feed_heat = feed_heat,
         .liquid_draw = liquid_draw,
         .vapour_draw = vapour_draw,
+        .specs = {specs[0], specs[1]},
     };
-    for (int k = 0; k < SPECS; k++) {
-        problem.specs[k] = (rfx_steady_spec){(rfx_steady_quantity)(specs[k].kind - 1),
-                                             specs[k].value, specs[k].component};
-    }
     return problem;
 }
 
@@ -123,7 +120,7 @@ static rfx_status solve_steady(search *s, const rfx_column_spec *specs, rfx_erro
     rfx_column_point *point = &column->watching;
     const int last = column->stages - 1;
     const rfx_steady_problem problem = pose(s, specs);
-    rfx_steady_state state = {
+    rfx_steady_solution state = {
         .x = column->settled_state, .liquid = point->liquid, .vapour = point->vapour};
     RFX_TRY(rfx_steady_solve(&problem, &state, error));
     s->iterations += state.iterations;

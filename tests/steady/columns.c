@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-column_case binary_column(double volatility, int stages, rfx_steady_spec first,
-                          rfx_steady_spec second)
+column_case binary_column(double volatility, int stages, rfx_column_spec first,
+                          rfx_column_spec second)
 {
     return (column_case){RFX_THERMO_CONSTANT_VOLATILITY,
                          "light heavy",
@@ -51,7 +51,7 @@ solved_column solve_case(const column_case *column)
         solved.thermo, n,    column->partial, pressure,  efficiency,
         feed,          heat, draws,           draws + n, {column->specs[0], column->specs[1]}};
     solved.state =
-        (rfx_steady_state){.x = feed + n * solved.count, .liquid = flows, .vapour = flows + n};
+        (rfx_steady_solution){.x = feed + n * solved.count, .liquid = flows, .vapour = flows + n};
     for (int j = 0; j < n; j++) {
         pressure[j] = column->pressure + j * column->pressure_drop;
         efficiency[j] = column->murphree > 0 && j > 0 && j < n - 1 ? column->murphree : 1;
@@ -81,9 +81,9 @@ void release(solved_column *solved)
     free(solved->memory);
 }
 
-double measured(const solved_column *solved, rfx_steady_quantity quantity, int component)
+double measured(const solved_column *solved, rfx_spec_kind quantity, int component)
 {
-    const rfx_steady_state *state = &solved->state;
+    const rfx_steady_solution *state = &solved->state;
     const int last = solved->problem.stages - 1;
     const double *top = solved->problem.partial_condenser ? solved->boiling->y : solved->boiling->x;
     const double values[] = {state->liquid[0],
@@ -95,7 +95,7 @@ double measured(const solved_column *solved, rfx_steady_quantity quantity, int c
                              state->liquid[last],
                              top[(size_t)component * solved->boiling->stride],
                              state->x[last * solved->count + component]};
-    return values[quantity];
+    return values[quantity - RFX_SPEC_REFLUX];
 }
 
 /* The worst imbalance of a quantity that the phases carry per mole, fed at feed[j * step]. */
@@ -103,7 +103,7 @@ static double imbalance(const solved_column *solved, const double *in_liquid,
                         const double *in_vapour, const double *feed, int step, const double heat[2])
 {
     const rfx_steady_problem *p = &solved->problem;
-    const rfx_steady_state *s = &solved->state;
+    const rfx_steady_solution *s = &solved->state;
     const int last = p->stages - 1;
     double worst = 0;
     double net = 0;
@@ -134,7 +134,7 @@ static double imbalance(const solved_column *solved, const double *in_liquid,
 double audit(const solved_column *solved)
 {
     const rfx_steady_problem *p = &solved->problem;
-    const rfx_steady_state *s = &solved->state;
+    const rfx_steady_solution *s = &solved->state;
     const rfx_stages *b = solved->boiling;
     double *h = calloc(b->stride * (1 + (size_t)solved->count), sizeof *h);
     double *const vapours = h + b->stride;
@@ -156,7 +156,7 @@ double audit(const solved_column *solved)
     worst = fmax(worst, imbalance(solved, b->h_liquid, h, p->feed_heat, 1,
                                   (double[]){-s->condenser_duty, s->reboiler_duty}));
     for (int k = 0; k < 2; k++) {
-        const double got = measured(solved, p->specs[k].quantity, p->specs[k].component);
+        const double got = measured(solved, p->specs[k].kind, p->specs[k].component);
         worst = fmax(worst, fabs(got - p->specs[k].value) /
                                 (p->specs[k].value > 0 ? p->specs[k].value : 1e3));
     }

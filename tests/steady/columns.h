@@ -7,15 +7,17 @@
 
 enum { MOST_FEEDS = 3, MOST_DRAWS = 2 };
 
-#define REFLUX(value) ((rfx_steady_spec){RFX_STEADY_REFLUX, value, 0})
-#define REFLUX_RATIO(value) ((rfx_steady_spec){RFX_STEADY_REFLUX_RATIO, value, 0})
-#define DUTY(value) ((rfx_steady_spec){RFX_STEADY_REBOILER_DUTY, value, 0})
-#define BOILUP(value) ((rfx_steady_spec){RFX_STEADY_BOILUP, value, 0})
-#define BOILUP_RATIO(value) ((rfx_steady_spec){RFX_STEADY_BOILUP_RATIO, value, 0})
-#define DISTILLATE(value) ((rfx_steady_spec){RFX_STEADY_DISTILLATE, value, 0})
-#define BOTTOMS(value) ((rfx_steady_spec){RFX_STEADY_BOTTOMS, value, 0})
-#define TOP(component, value) ((rfx_steady_spec){RFX_STEADY_DISTILLATE_PURITY, value, component})
-#define BOTTOM(component, value) ((rfx_steady_spec){RFX_STEADY_BOTTOMS_PURITY, value, component})
+#define REFLUX(amount) ((rfx_column_spec){.kind = RFX_SPEC_REFLUX, .value = (amount)})
+#define REFLUX_RATIO(amount) ((rfx_column_spec){.kind = RFX_SPEC_REFLUX_RATIO, .value = (amount)})
+#define DUTY(amount) ((rfx_column_spec){.kind = RFX_SPEC_REBOILER_DUTY, .value = (amount)})
+#define BOILUP(amount) ((rfx_column_spec){.kind = RFX_SPEC_BOILUP, .value = (amount)})
+#define BOILUP_RATIO(amount) ((rfx_column_spec){.kind = RFX_SPEC_BOILUP_RATIO, .value = (amount)})
+#define DISTILLATE(amount) ((rfx_column_spec){.kind = RFX_SPEC_DISTILLATE, .value = (amount)})
+#define BOTTOMS(amount) ((rfx_column_spec){.kind = RFX_SPEC_BOTTOMS, .value = (amount)})
+#define TOP(component, value)                                                                      \
+    ((rfx_column_spec){RFX_SPEC_DISTILLATE_PURITY, value, RFX_BASIS_MOLE, component})
+#define BOTTOM(component, value)                                                                   \
+    ((rfx_column_spec){RFX_SPEC_BOTTOMS_PURITY, value, RFX_BASIS_MOLE, component})
 
 /* Stages count from 1, and flows are in mol/s. */
 typedef struct column_case {
@@ -38,7 +40,7 @@ typedef struct column_case {
         double flow;
         bool vapour;
     } draws[MOST_DRAWS];
-    rfx_steady_spec specs[2];
+    rfx_column_spec specs[2];
 } column_case;
 
 typedef struct solved_column {
@@ -48,18 +50,18 @@ typedef struct solved_column {
     rfx_thermo *thermo;
     rfx_stages *boiling; /* at the solution */
     rfx_steady_problem problem;
-    rfx_steady_state state;
+    rfx_steady_solution state;
     double *memory;
 } solved_column;
 
 /* 1 mol/s of equimolar liquid, fed in the middle. */
-column_case binary_column(double volatility, int stages, rfx_steady_spec first,
-                          rfx_steady_spec second);
+column_case binary_column(double volatility, int stages, rfx_column_spec first,
+                          rfx_column_spec second);
 
 solved_column solve_case(const column_case *column);
 void release(solved_column *solved);
 
-double measured(const solved_column *solved, rfx_steady_quantity quantity, int component);
+double measured(const solved_column *solved, rfx_spec_kind quantity, int component);
 
 /* The worst relative error in any stage's balances, in those round the column, and in the
  * specifications; infinite if a fraction or a flow is negative. */

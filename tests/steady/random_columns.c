@@ -120,38 +120,37 @@ column_case random_column(uint64_t *seed, int most_stages)
         }
         distillate = cut > 0.01 * products && cut < 0.99 * products ? cut : distillate;
     }
-    column.specs[0] =
-        (rfx_steady_spec){RFX_STEADY_REFLUX, needed + products * log_uniform(seed, 0.2, 10), 0};
-    column.specs[1] = (rfx_steady_spec){RFX_STEADY_DISTILLATE, distillate, 0};
+    column.specs[0] = (rfx_column_spec){.kind = RFX_SPEC_REFLUX,
+                                        .value = needed + products * log_uniform(seed, 0.2, 10)};
+    column.specs[1] = (rfx_column_spec){.kind = RFX_SPEC_DISTILLATE, .value = distillate};
     return column;
 }
 
-static bool is_usable(const solved_column *solved, rfx_steady_spec spec)
+static bool is_usable(const solved_column *solved, rfx_column_spec spec)
 {
-    if (spec.quantity >= RFX_STEADY_DISTILLATE_PURITY) {
+    if (spec.kind >= RFX_SPEC_DISTILLATE_PURITY) {
         return spec.value > 1e-9 && spec.value < 1 - 1e-9;
     }
     return spec.value > 0 &&
-           (spec.quantity != RFX_STEADY_REBOILER_DUTY ||
+           (spec.kind != RFX_SPEC_REBOILER_DUTY ||
             rfx_thermo_model_of(solved->thermo) != RFX_THERMO_CONSTANT_VOLATILITY);
 }
 
-static bool are_independent(const rfx_steady_spec *specs)
+static bool are_independent(const rfx_column_spec *specs)
 {
-    static const int group[] = {0, 1, 2, 2, 3, 4, 4, 5, 6};
-    return group[specs[0].quantity] != group[specs[1].quantity];
+    static const int group[] = {-1, 0, 1, 2, 2, 3, 4, 4, 5, 6};
+    return group[specs[0].kind] != group[specs[1].kind];
 }
 
 void respecify(column_case *column, const solved_column *solved, uint64_t *seed)
 {
-    rfx_steady_spec *specs = column->specs;
+    rfx_column_spec *specs = column->specs;
     do {
         for (int k = 0; k < 2; k++) {
-            const int pick = between(seed, 0, RFX_STEADY_BOTTOMS_PURITY + 2);
-            specs[k].quantity =
-                (rfx_steady_quantity)(pick > RFX_STEADY_BOTTOMS_PURITY ? pick - 2 : pick);
+            const int pick = between(seed, RFX_SPEC_REFLUX, RFX_SPEC_BOTTOMS_PURITY + 2);
+            specs[k].kind = (rfx_spec_kind)(pick > RFX_SPEC_BOTTOMS_PURITY ? pick - 2 : pick);
             specs[k].component = between(seed, 0, solved->count - 1);
-            specs[k].value = measured(solved, specs[k].quantity, specs[k].component);
+            specs[k].value = measured(solved, specs[k].kind, specs[k].component);
         }
     } while (!is_usable(solved, specs[0]) || !is_usable(solved, specs[1]) ||
              !are_independent(specs));

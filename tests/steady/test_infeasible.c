@@ -14,12 +14,12 @@ static void infeasible(column_case column, const char *cause)
     refuses(column, RFX_ERR_INFEASIBLE, cause);
 }
 
-static column_case column_a(rfx_steady_spec first, rfx_steady_spec second)
+static column_case column_a(rfx_column_spec first, rfx_column_spec second)
 {
     return binary_column(1.5, 41, first, second);
 }
 
-static column_case butanes(rfx_steady_spec first, rfx_steady_spec second)
+static column_case butanes(rfx_column_spec first, rfx_column_spec second)
 {
     return (column_case){0,
                          "isobutane n-butane isopentane",

@@ -37,12 +37,7 @@ static rfx_model *model_of(const column_case *from, const rfx_thermo *thermo)
                               .flow = from->draws[d].flow,
                               .phase = from->draws[d].vapour ? RFX_PHASE_VAPOUR : RFX_PHASE_LIQUID};
     }
-    for (int k = 0; k < 2; k++) {
-        column.operation[k] =
-            (rfx_column_spec){.kind = (rfx_spec_kind)(from->specs[k].quantity + 1),
-                              .value = from->specs[k].value,
-                              .component = from->specs[k].component};
-    }
+    memcpy(column.operation, from->specs, sizeof column.operation);
     rfx_model *model = NULL;
     rfx_error error;
     if (rfx_column_create(&model, &column, &error) != RFX_OK) {

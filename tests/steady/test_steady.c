@@ -13,12 +13,12 @@ static solved_column solve_well(column_case column)
 
 static double top(const solved_column *solved, int component)
 {
-    return measured(solved, RFX_STEADY_DISTILLATE_PURITY, component);
+    return measured(solved, RFX_SPEC_DISTILLATE_PURITY, component);
 }
 
 static double bottom(const solved_column *solved, int component)
 {
-    return measured(solved, RFX_STEADY_BOTTOMS_PURITY, component);
+    return measured(solved, RFX_SPEC_BOTTOMS_PURITY, component);
 }
 
 /* As solved by the Sim42 simulator (perry_ex03): 120 psia, and a feed at 180 degF. */
@@ -46,7 +46,7 @@ static void the_butane_splitter_gives_its_published_products(void **state)
 static void column_a_is_found_from_every_pair_of_specifications(void **state)
 {
     (void)state;
-    const rfx_steady_spec specs[] = {REFLUX(2.70629),       REFLUX_RATIO(5.41258), BOILUP(3.20629),
+    const rfx_column_spec specs[] = {REFLUX(2.70629),       REFLUX_RATIO(5.41258), BOILUP(3.20629),
                                      BOILUP_RATIO(6.41258), TOP(0, 0.99),          BOTTOM(0, 0.01),
                                      DISTILLATE(0.5),       BOTTOMS(0.5)};
     for (int a = 0; a < COUNT(specs) - 2; a++) {
@@ -80,7 +80,7 @@ static void thousands_of_stages_need_the_minimum_reflux(void **state)
 {
     (void)state;
     solved_column s = solve_well(binary_column(1.5, 3000, TOP(0, 0.99), BOTTOM(0, 0.01)));
-    assert_near(measured(&s, RFX_STEADY_REFLUX_RATIO, 0), (0.99 - 1.5 * 0.01) / 0.5 / 0.5, 1e-8);
+    assert_near(measured(&s, RFX_SPEC_REFLUX_RATIO, 0), (0.99 - 1.5 * 0.01) / 0.5 / 0.5, 1e-8);
     release(&s);
 }
 

@@ -9,27 +9,26 @@ static const struct {
     const char *unit;
     double per_si;
 } quantities[] = {
-    [RFX_STEADY_REFLUX] = {"reflux", " kmol/h", 3.6},
-    [RFX_STEADY_REFLUX_RATIO] = {"reflux ratio", "", 1},
-    [RFX_STEADY_REBOILER_DUTY] = {"reboiler duty", " kW", 1e-3},
-    [RFX_STEADY_BOILUP] = {"boilup", " kmol/h", 3.6},
-    [RFX_STEADY_BOILUP_RATIO] = {"boilup ratio", "", 1},
-    [RFX_STEADY_DISTILLATE] = {"distillate", " kmol/h", 3.6},
-    [RFX_STEADY_BOTTOMS] = {"bottoms flow", " kmol/h", 3.6},
-    [RFX_STEADY_DISTILLATE_PURITY] = {"distillate", "", 1},
-    [RFX_STEADY_BOTTOMS_PURITY] = {"bottoms", "", 1},
+    [RFX_SPEC_REFLUX] = {"reflux", " kmol/h", 3.6},
+    [RFX_SPEC_REFLUX_RATIO] = {"reflux ratio", "", 1},
+    [RFX_SPEC_REBOILER_DUTY] = {"reboiler duty", " kW", 1e-3},
+    [RFX_SPEC_BOILUP] = {"boilup", " kmol/h", 3.6},
+    [RFX_SPEC_BOILUP_RATIO] = {"boilup ratio", "", 1},
+    [RFX_SPEC_DISTILLATE] = {"distillate", " kmol/h", 3.6},
+    [RFX_SPEC_BOTTOMS] = {"bottoms flow", " kmol/h", 3.6},
+    [RFX_SPEC_DISTILLATE_PURITY] = {"distillate", "", 1},
+    [RFX_SPEC_BOTTOMS_PURITY] = {"bottoms", "", 1},
 };
 
-const char *rfx_steady_describe(const rfx_steady *s, const rfx_steady_spec *spec, char *text)
+const char *rfx_steady_describe(const rfx_steady *s, const rfx_column_spec *spec, char *text)
 {
-    const char *name = quantities[spec->quantity].name;
+    const char *name = quantities[spec->kind].name;
     if (rfx_is_purity(spec)) {
         return rfx_format(text, RFX_MESSAGE_SIZE, "a purity of %.12g %s in the %s", spec->value,
                           rfx_thermo_component(s->problem->thermo, spec->component)->name, name);
     }
     return rfx_format(text, RFX_MESSAGE_SIZE, "a %s of %.6g%s", name,
-                      spec->value * quantities[spec->quantity].per_si,
-                      quantities[spec->quantity].unit);
+                      spec->value * quantities[spec->kind].per_si, quantities[spec->kind].unit);
 }
 
 /* The draw that the vanished flow has last passed, if the flow was there before it; else -1. */
@@ -47,7 +46,7 @@ static int draw_to_blame(const rfx_steady *s)
     return -1;
 }
 
-static void append_cause(const rfx_steady *s, const rfx_steady_spec *unmet, rfx_error *error)
+static void append_cause(const rfx_steady *s, const rfx_column_spec *unmet, rfx_error *error)
 {
     const rfx_limit *limit = &s->limit;
     const bool heats = rfx_is_heating(unmet);
@@ -102,7 +101,7 @@ static rfx_status explain_flows(rfx_steady *s, const rfx_goal *goal, rfx_error *
 {
     s->limit = vanished_flow(s);
     const bool alone = s->limit.held_gave_way;
-    const rfx_steady_spec *unmet = alone ? &goal->held : &goal->sought;
+    const rfx_column_spec *unmet = alone ? &goal->held : &goal->sought;
     const double bound = rfx_steady_measure(s, unmet);
     char text[RFX_MESSAGE_SIZE];
     rfx_error_set(error, "no steady state has %s", rfx_steady_describe(s, unmet, text));
@@ -120,9 +119,9 @@ static rfx_status explain_flows(rfx_steady *s, const rfx_goal *goal, rfx_error *
     } else {
         rfx_error_append(error, "no split of the feed between the products gives it");
     }
-    rfx_error_append(error, "; the %s must be %s about %.4g%s", quantities[unmet->quantity].name,
+    rfx_error_append(error, "; the %s must be %s about %.4g%s", quantities[unmet->kind].name,
                      bound > unmet->value ? "above" : "below",
-                     bound * quantities[unmet->quantity].per_si, quantities[unmet->quantity].unit);
+                     bound * quantities[unmet->kind].per_si, quantities[unmet->kind].unit);
     return RFX_ERR_INFEASIBLE;
 }
 

@@ -7,7 +7,7 @@
 
 #define KMOL_PER_H 3.6
 
-static rfx_status check_value(const rfx_steady *s, const rfx_steady_spec *spec, rfx_error *error)
+static rfx_status check_value(const rfx_steady *s, const rfx_column_spec *spec, rfx_error *error)
 {
     char text[RFX_MESSAGE_SIZE];
     if (rfx_is_purity(spec) && (spec->component < 0 || spec->component >= s->count)) {
@@ -17,7 +17,7 @@ static rfx_status check_value(const rfx_steady *s, const rfx_steady_spec *spec, 
     if (!(spec->value >= 0 && spec->value <= (rfx_is_purity(spec) ? 1 : 1e100))) {
         return RFX_FAILURE(error, RFX_ERR_INPUT, "operation: %s is out of range", text);
     }
-    if (spec->quantity == RFX_STEADY_REBOILER_DUTY &&
+    if (spec->kind == RFX_SPEC_REBOILER_DUTY &&
         rfx_thermo_model_of(s->problem->thermo) == RFX_THERMO_CONSTANT_VOLATILITY) {
         return RFX_FAILURE(error, RFX_ERR_INPUT,
                            "operation: constant volatility has no duty; give the boilup");
@@ -45,17 +45,17 @@ static rfx_status check_value(const rfx_steady *s, const rfx_steady_spec *spec, 
 }
 
 /* Why the pair says only one thing, or NULL. */
-static const char *dependence(const rfx_steady *s, const rfx_steady_spec *a,
-                              const rfx_steady_spec *b)
+static const char *dependence(const rfx_steady *s, const rfx_column_spec *a,
+                              const rfx_column_spec *b)
 {
     int present = 0;
     for (int i = 0; i < s->count; i++) {
         present += s->fed[i] > 0;
     }
-    if (a->quantity == b->quantity && (!rfx_is_purity(a) || a->component == b->component)) {
+    if (a->kind == b->kind && (!rfx_is_purity(a) || a->component == b->component)) {
         return "they are the same quantity";
     }
-    if (a->quantity == b->quantity && present == 2) {
+    if (a->kind == b->kind && present == 2) {
         return "with two components, one fraction fixes the other";
     }
     if (rfx_is_product_flow(a) && rfx_is_product_flow(b)) {
@@ -68,11 +68,11 @@ static const char *dependence(const rfx_steady *s, const rfx_steady_spec *a,
 }
 
 /* A product of known flow can hold no more of a component, or of the others, than is fed. */
-static rfx_status check_purity_at_flow(const rfx_steady *s, const rfx_steady_spec *purity,
-                                       const rfx_steady_spec *flow, rfx_error *error)
+static rfx_status check_purity_at_flow(const rfx_steady *s, const rfx_column_spec *purity,
+                                       const rfx_column_spec *flow, rfx_error *error)
 {
-    const bool same_end = (purity->quantity == RFX_STEADY_DISTILLATE_PURITY) ==
-                          (flow->quantity == RFX_STEADY_DISTILLATE);
+    const bool same_end =
+        (purity->kind == RFX_SPEC_DISTILLATE_PURITY) == (flow->kind == RFX_SPEC_DISTILLATE);
     const double product = same_end ? flow->value : s->products - flow->value;
     const double most = s->fed[purity->component] / product;
     const double least = 1 - (s->total_feed - s->fed[purity->component]) / product;
@@ -89,15 +89,15 @@ static rfx_status check_purity_at_flow(const rfx_steady *s, const rfx_steady_spe
 }
 
 /* The feed must be a blend of the two products, and a product's fractions cannot exceed 1. */
-static bool purities_can_balance(const rfx_steady *s, const rfx_steady_spec *a,
-                                 const rfx_steady_spec *b)
+static bool purities_can_balance(const rfx_steady *s, const rfx_column_spec *a,
+                                 const rfx_column_spec *b)
 {
-    if (a->quantity == b->quantity) {
+    if (a->kind == b->kind) {
         return a->value + b->value <= 1 + 1e-12;
     }
     /* Each limits the flow of its product, and together these must carry what is left. */
     double capacity = 0;
-    for (const rfx_steady_spec *spec = a; spec; spec = spec == a ? b : NULL) {
+    for (const rfx_column_spec *spec = a; spec; spec = spec == a ? b : NULL) {
         const double fed = s->fed[spec->component];
         capacity += fmin(fed / spec->value, (s->total_feed - fed) / (1 - spec->value));
     }
@@ -108,7 +108,7 @@ static bool purities_can_balance(const rfx_steady *s, const rfx_steady_spec *a,
 
 rfx_status rfx_steady_check(const rfx_steady *s, rfx_error *error)
 {
-    const rfx_steady_spec *specs = s->problem->specs;
+    const rfx_column_spec *specs = s->problem->specs;
     if (!(s->products > 0)) {
         return RFX_FAILURE(error, RFX_ERR_INFEASIBLE,
                            "the mass balance leaves no distillate or bottoms: %.6g kmol/h are fed, "

@@ -8,7 +8,7 @@ typedef struct tangent {
     double by_traffic;
 } tangent;
 
-static tangent tangent_of(const rfx_steady *s, const rfx_steady_spec *spec)
+static tangent tangent_of(const rfx_steady *s, const rfx_column_spec *spec)
 {
     const rfx_linear_form form = rfx_steady_miss(s, spec);
     return (tangent){rfx_steady_error(s, spec),

@@ -39,19 +39,19 @@ static rfx_linear_form plus(rfx_linear_form a, double factor, rfx_linear_form b)
 }
 
 /* The unknown that a specification sets. */
-static const double *subject(const rfx_steady *s, const rfx_steady_spec *spec)
+static const double *subject(const rfx_steady *s, const rfx_column_spec *spec)
 {
     const int last = s->stages - 1;
-    switch (spec->quantity) {
-    case RFX_STEADY_REFLUX:
-    case RFX_STEADY_REFLUX_RATIO:
+    switch (spec->kind) {
+    case RFX_SPEC_REFLUX:
+    case RFX_SPEC_REFLUX_RATIO:
         return rfx_steady_liquid(s, 0);
-    case RFX_STEADY_BOILUP:
-    case RFX_STEADY_BOILUP_RATIO:
+    case RFX_SPEC_BOILUP:
+    case RFX_SPEC_BOILUP_RATIO:
         return rfx_steady_vapour(s, last);
-    case RFX_STEADY_DISTILLATE:
+    case RFX_SPEC_DISTILLATE:
         return rfx_steady_vapour(s, 0);
-    case RFX_STEADY_BOTTOMS:
+    case RFX_SPEC_BOTTOMS:
         return rfx_steady_liquid(s, last);
     default:
         return NULL;
@@ -59,17 +59,17 @@ static const double *subject(const rfx_steady *s, const rfx_steady_spec *spec)
 }
 
 /* The flow that a ratio is taken to. */
-static const double *divisor(const rfx_steady *s, const rfx_steady_spec *spec)
+static const double *divisor(const rfx_steady *s, const rfx_column_spec *spec)
 {
-    if (spec->quantity == RFX_STEADY_REFLUX_RATIO) {
+    if (spec->kind == RFX_SPEC_REFLUX_RATIO) {
         return rfx_steady_vapour(s, 0);
     }
-    return spec->quantity == RFX_STEADY_BOILUP_RATIO ? rfx_steady_liquid(s, s->stages - 1) : NULL;
+    return spec->kind == RFX_SPEC_BOILUP_RATIO ? rfx_steady_liquid(s, s->stages - 1) : NULL;
 }
 
-static int product_stage(const rfx_steady *s, const rfx_steady_spec *spec)
+static int product_stage(const rfx_steady *s, const rfx_column_spec *spec)
 {
-    return spec->quantity == RFX_STEADY_DISTILLATE_PURITY ? 0 : s->stages - 1;
+    return spec->kind == RFX_SPEC_DISTILLATE_PURITY ? 0 : s->stages - 1;
 }
 
 static double product_fraction(const rfx_steady *s, int stage, int i)
@@ -77,7 +77,7 @@ static double product_fraction(const rfx_steady *s, int stage, int i)
     return stage == 0 ? s->y[rfx_steady_at(s, 0, i)] : rfx_steady_x(s, stage)[i];
 }
 
-double rfx_steady_measure(const rfx_steady *s, const rfx_steady_spec *spec)
+double rfx_steady_measure(const rfx_steady *s, const rfx_column_spec *spec)
 {
     if (rfx_is_purity(spec)) {
         return product_fraction(s, product_stage(s, spec), spec->component);
@@ -102,7 +102,7 @@ static rfx_linear_form fraction_change(const rfx_steady *s, int stage, int i)
 }
 
 /* The product's fraction of the component, and of all others: 1 - x would lose them. */
-static void purity_parts(const rfx_steady *s, const rfx_steady_spec *spec, double parts[2])
+static void purity_parts(const rfx_steady *s, const rfx_column_spec *spec, double parts[2])
 {
     parts[0] = parts[1] = 1e-300;
     for (int i = 0; i < s->count; i++) {
@@ -110,14 +110,14 @@ static void purity_parts(const rfx_steady *s, const rfx_steady_spec *spec, doubl
     }
 }
 
-static double purity_error(const rfx_steady *s, const rfx_steady_spec *spec)
+static double purity_error(const rfx_steady *s, const rfx_column_spec *spec)
 {
     double parts[2];
     purity_parts(s, spec, parts);
     return log(parts[0] / spec->value) - log(parts[1] / (1 - spec->value));
 }
 
-static rfx_linear_form purity_miss(const rfx_steady *s, const rfx_steady_spec *spec)
+static rfx_linear_form purity_miss(const rfx_steady *s, const rfx_column_spec *spec)
 {
     double parts[2];
     purity_parts(s, spec, parts);
@@ -130,7 +130,7 @@ static rfx_linear_form purity_miss(const rfx_steady *s, const rfx_steady_spec *s
 }
 
 /* A size for the error in a flow specification, which does not change with u. */
-static double scale_of(const rfx_steady *s, const rfx_steady_spec *spec)
+static double scale_of(const rfx_steady *s, const rfx_column_spec *spec)
 {
     const double latent_heat = 3e4; /* J/mol, as a typical figure */
     if (divisor(s, spec)) {
@@ -139,7 +139,7 @@ static double scale_of(const rfx_steady *s, const rfx_steady_spec *spec)
     return spec->value + 0.01 * s->total_feed * (subject(s, spec) ? 1 : latent_heat);
 }
 
-double rfx_steady_error(const rfx_steady *s, const rfx_steady_spec *spec)
+double rfx_steady_error(const rfx_steady *s, const rfx_column_spec *spec)
 {
     if (rfx_is_purity(spec)) {
         return purity_error(s, spec);
@@ -148,7 +148,7 @@ double rfx_steady_error(const rfx_steady *s, const rfx_steady_spec *spec)
     return (rfx_steady_measure(s, spec) - spec->value) * (per ? *per : 1) / scale_of(s, spec);
 }
 
-rfx_linear_form rfx_steady_miss(const rfx_steady *s, const rfx_steady_spec *spec)
+rfx_linear_form rfx_steady_miss(const rfx_steady *s, const rfx_column_spec *spec)
 {
     if (rfx_is_purity(spec)) {
         return purity_miss(s, spec);
@@ -201,7 +201,7 @@ static double slope_along(rfx_linear_form form, const line *path)
 static double floor_of(const rfx_steady *s, const rfx_goal *goal, const double *flow, bool inside)
 {
     double floor = inside && goal->least_flow > 0 ? goal->least_flow : VANISHED * s->total_feed;
-    const rfx_steady_spec *const specs[] = {&goal->held, &goal->sought};
+    const rfx_column_spec *const specs[] = {&goal->held, &goal->sought};
     for (int k = 0; k < (goal->least_flow > 0 ? 1 : 2); k++) {
         if (subject(s, specs[k]) == flow) {
             const double *per = divisor(s, specs[k]);

@@ -4,9 +4,9 @@
 
 #include <math.h>
 
-static bool is_top(const rfx_steady_spec *spec)
+static bool is_top(const rfx_column_spec *spec)
 {
-    return spec->quantity == RFX_STEADY_DISTILLATE_PURITY;
+    return spec->kind == RFX_SPEC_DISTILLATE_PURITY;
 }
 
 static bool lies_between(double value, double a, double b)
@@ -16,7 +16,7 @@ static bool lies_between(double value, double a, double b)
 
 /* Follows the product through ever more stages at total reflux, to the pure component or the
  * azeotrope where it ends. False if it does not end. */
-static bool follow_to_pinch(const rfx_steady *s, const rfx_steady_spec *spec, rfx_stages *one)
+static bool follow_to_pinch(const rfx_steady *s, const rfx_column_spec *spec, rfx_stages *one)
 {
     const int stage = is_top(spec) ? 0 : s->stages - 1;
     const size_t count = (size_t)s->count;
@@ -44,7 +44,7 @@ static bool follow_to_pinch(const rfx_steady *s, const rfx_steady_spec *spec, rf
 }
 
 /* RFX_ERR_INFEASIBLE, with the cause appended, if an azeotrope is in the way. */
-static rfx_status blame_azeotrope(const rfx_steady *s, const rfx_steady_spec *spec,
+static rfx_status blame_azeotrope(const rfx_steady *s, const rfx_column_spec *spec,
                                   rfx_error *error)
 {
     rfx_stages *one = NULL;
@@ -65,7 +65,7 @@ static rfx_status blame_azeotrope(const rfx_steady *s, const rfx_steady_spec *sp
 }
 
 /* Whether component k goes to the product before the component specified. */
-static bool goes_before(const rfx_steady *s, const rfx_steady_spec *spec, int k)
+static bool goes_before(const rfx_steady *s, const rfx_column_spec *spec, int k)
 {
     const double lead = s->volatility[k] - s->volatility[spec->component];
     return s->fed[k] > 0 && (is_top(spec) ? lead > 0 : lead < 0);
@@ -73,7 +73,7 @@ static bool goes_before(const rfx_steady *s, const rfx_steady_spec *spec, int k)
 
 /* Whether a perfectly sharp split could take the purity from `reached` to its specification, with
  * this distillate or, for NaN, with any. */
-static bool sharp_split_suffices(const rfx_steady *s, const rfx_steady_spec *spec, double reached,
+static bool sharp_split_suffices(const rfx_steady *s, const rfx_column_spec *spec, double reached,
                                  double distillate)
 {
     double ahead = 0;
@@ -95,7 +95,7 @@ static bool sharp_split_suffices(const rfx_steady *s, const rfx_steady_spec *spe
 
 /* The component that a sharp split would put in the way: the most plentiful of those that go to the
  * product before the one specified, or -1 if the specification asks for less and not more. */
-static int intruder(const rfx_steady *s, const rfx_steady_spec *spec, double reached)
+static int intruder(const rfx_steady *s, const rfx_column_spec *spec, double reached)
 {
     int found = -1;
     for (int k = 0; k < s->count && spec->value > reached; k++) {
@@ -106,7 +106,7 @@ static int intruder(const rfx_steady *s, const rfx_steady_spec *spec, double rea
     return found;
 }
 
-static void blame_volatility(const rfx_steady *s, const rfx_steady_spec *spec, double reached,
+static void blame_volatility(const rfx_steady *s, const rfx_column_spec *spec, double reached,
                              rfx_error *error)
 {
     const char *name = rfx_thermo_component(s->problem->thermo, spec->component)->name;
@@ -123,7 +123,7 @@ static void blame_volatility(const rfx_steady *s, const rfx_steady_spec *spec, d
 }
 
 /* Appends what total reflux, at the nearest state's split, shows about the purity. */
-static void blame_separation(rfx_steady *s, const rfx_goal *goal, const rfx_steady_spec *spec,
+static void blame_separation(rfx_steady *s, const rfx_goal *goal, const rfx_column_spec *spec,
                              rfx_error *error)
 {
     const double reached = rfx_steady_measure(s, spec);
@@ -131,8 +131,9 @@ static void blame_separation(rfx_steady *s, const rfx_goal *goal, const rfx_stea
     const double z = s->fed[spec->component] / s->total_feed;
     const double distillate = rfx_steady_fixed_distillate(s);
     const bool reflux_is_free = rfx_is_purity(&goal->held) || distillate > 0;
-    const rfx_goal total_reflux = {.held = {RFX_STEADY_DISTILLATE, *rfx_steady_vapour(s, 0), 0},
-                                   .least_flow = s->total_feed * exp(RFX_MOST_TRAFFIC)};
+    const rfx_goal total_reflux = {
+        .held = {.kind = RFX_SPEC_DISTILLATE, .value = *rfx_steady_vapour(s, 0)},
+        .least_flow = s->total_feed * exp(RFX_MOST_TRAFFIC)};
     const bool solved = rfx_steady_move(s, &total_reflux) || rfx_steady_settle(s, &total_reflux, 0);
     const double share_left = solved ? rfx_steady_error(s, spec) / before : NAN;
     const bool sharp_suffices = sharp_split_suffices(s, spec, reached, distillate);
@@ -158,7 +159,7 @@ rfx_status rfx_steady_explain_purity(rfx_steady *s, const rfx_goal *goal, rfx_er
     const bool both = rfx_is_purity(&goal->held);
     const bool held_is_worse =
         both && fabs(rfx_steady_error(s, &goal->held)) > fabs(rfx_steady_error(s, &goal->sought));
-    const rfx_steady_spec *specs[] = {held_is_worse ? &goal->held : &goal->sought,
+    const rfx_column_spec *specs[] = {held_is_worse ? &goal->held : &goal->sought,
                                       held_is_worse ? &goal->sought : &goal->held};
     const double reached[] = {rfx_steady_measure(s, specs[0]), rfx_steady_measure(s, specs[1])};
     char texts[2][RFX_MESSAGE_SIZE];

@@ -27,7 +27,7 @@ static rfx_outcome visit_traffic(void *context, double at, rfx_sample *sample)
 {
     search *job = context;
     rfx_steady *s = job->s;
-    const rfx_steady_spec *sought = &job->wanted->sought;
+    const rfx_column_spec *sought = &job->wanted->sought;
     job->flows.least_flow = s->total_feed * exp(at);
     const rfx_outcome outcome = rfx_search_arrive(job);
     if (outcome == RFX_SCAN_MISSED) {
@@ -77,7 +77,7 @@ static rfx_outcome visit_both(void *context, double at, rfx_sample *sample)
     rfx_steady *s = job->s;
     const rfx_axis balance = {visit_balance, job, RFX_WIDEST_SPLIT, 0.5,
                               fmin(0.02, 0.05 * s->nearest_miss)};
-    const rfx_steady_spec before = job->flows.held;
+    const rfx_column_spec before = job->flows.held;
     job->flows.least_flow = s->total_feed * exp(at);
     rfx_sample inner;
     const rfx_outcome outcome = rfx_scan(&balance, split_of(s, before.value), &inner);
@@ -117,7 +117,7 @@ bool rfx_steady_search(rfx_steady *s, const rfx_goal *goal)
     const double estimate = fixed > 0 ? fixed : rfx_steady_estimate_distillate(s);
     const search job = {.s = s,
                         .wanted = goal,
-                        .flows.held = {RFX_STEADY_DISTILLATE, estimate, 0},
+                        .flows.held = {.kind = RFX_SPEC_DISTILLATE, .value = estimate},
                         .was_nearest = true,
                         .finish_below = 0.1};
     bool solved = false;

@@ -27,9 +27,9 @@ static inline double split_of(const rfx_steady *s, double distillate)
     return log(distillate / (s->products - distillate));
 }
 
-static inline rfx_steady_spec distillate_at(const rfx_steady *s, double split)
+static inline rfx_column_spec distillate_at(const rfx_steady *s, double split)
 {
-    return (rfx_steady_spec){RFX_STEADY_DISTILLATE, s->products / (1 + exp(-split)), 0};
+    return (rfx_column_spec){.kind = RFX_SPEC_DISTILLATE, .value = s->products / (1 + exp(-split))};
 }
 
 static inline rfx_linear_form split_form(const rfx_steady *s)

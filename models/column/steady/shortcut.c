@@ -19,9 +19,9 @@ static double misfit(const rfx_steady *s, double stages, int key, double odds, d
     }
     double sum = 0;
     for (int k = 0; k < 2; k++) {
-        const rfx_steady_spec *spec = &s->problem->specs[k];
+        const rfx_column_spec *spec = &s->problem->specs[k];
         if (rfx_is_purity(spec)) {
-            const int end = spec->quantity == RFX_STEADY_BOTTOMS_PURITY;
+            const int end = spec->kind == RFX_SPEC_BOTTOMS_PURITY;
             const double own = flow[end][spec->component];
             const double miss = log(own / (total[end] - own) * (1 - spec->value) / spec->value);
             sum += miss * miss;
@@ -33,7 +33,7 @@ static double misfit(const rfx_steady *s, double stages, int key, double odds, d
 
 double rfx_steady_estimate_distillate(const rfx_steady *s)
 {
-    const rfx_steady_spec *specs = s->problem->specs;
+    const rfx_column_spec *specs = s->problem->specs;
     const int stage_counts = rfx_is_purity(&specs[0]) && rfx_is_purity(&specs[1]) ? 20 : 1;
     double best = INFINITY;
     double estimate = s->products / 2;
@@ -57,18 +57,18 @@ double rfx_steady_estimate_distillate(const rfx_steady *s)
 
 double rfx_steady_fixed_distillate(const rfx_steady *s)
 {
-    const rfx_steady_spec *specs = s->problem->specs;
+    const rfx_column_spec *specs = s->problem->specs;
     for (int k = 0; k < 2; k++) {
         if (rfx_is_product_flow(&specs[k])) {
-            return specs[k].quantity == RFX_STEADY_DISTILLATE ? specs[k].value
-                                                              : s->products - specs[k].value;
+            return specs[k].kind == RFX_SPEC_DISTILLATE ? specs[k].value
+                                                        : s->products - specs[k].value;
         }
     }
-    const int first = specs[1].quantity == RFX_STEADY_DISTILLATE_PURITY;
-    const rfx_steady_spec *top = &specs[first];
-    const rfx_steady_spec *bottom = &specs[!first];
-    if (top->quantity != RFX_STEADY_DISTILLATE_PURITY ||
-        bottom->quantity != RFX_STEADY_BOTTOMS_PURITY || s->products != s->total_feed) {
+    const int first = specs[1].kind == RFX_SPEC_DISTILLATE_PURITY;
+    const rfx_column_spec *top = &specs[first];
+    const rfx_column_spec *bottom = &specs[!first];
+    if (top->kind != RFX_SPEC_DISTILLATE_PURITY || bottom->kind != RFX_SPEC_BOTTOMS_PURITY ||
+        s->products != s->total_feed) {
         return NAN;
     }
     /* The lever rule needs one component's fraction in both products. */

@@ -16,8 +16,8 @@ typedef struct rfx_linear_form {
 
 /* What Newton's method aims at. Where `sought` would take a flow below its floor, it gives way. */
 typedef struct rfx_goal {
-    rfx_steady_spec held;
-    rfx_steady_spec sought;
+    rfx_column_spec held;
+    rfx_column_spec sought;
     double least_flow; /* if positive, replaces `sought`: the smallest flow inside the column */
 } rfx_goal;
 
@@ -137,19 +137,19 @@ static inline double rfx_steady_stored_heat(const rfx_steady *s, int stage, int 
     return s->boiling->g[at] - s->boiling->cp_liquid[stage] * s->boiling->dt[at];
 }
 
-static inline bool rfx_is_purity(const rfx_steady_spec *spec)
+static inline bool rfx_is_purity(const rfx_column_spec *spec)
 {
-    return spec->quantity >= RFX_STEADY_DISTILLATE_PURITY;
+    return spec->kind >= RFX_SPEC_DISTILLATE_PURITY;
 }
 
-static inline bool rfx_is_heating(const rfx_steady_spec *spec)
+static inline bool rfx_is_heating(const rfx_column_spec *spec)
 {
-    return spec->quantity == RFX_STEADY_REBOILER_DUTY || spec->quantity == RFX_STEADY_BOILUP;
+    return spec->kind == RFX_SPEC_REBOILER_DUTY || spec->kind == RFX_SPEC_BOILUP;
 }
 
-static inline bool rfx_is_product_flow(const rfx_steady_spec *spec)
+static inline bool rfx_is_product_flow(const rfx_column_spec *spec)
 {
-    return spec->quantity == RFX_STEADY_DISTILLATE || spec->quantity == RFX_STEADY_BOTTOMS;
+    return spec->kind == RFX_SPEC_DISTILLATE || spec->kind == RFX_SPEC_BOTTOMS;
 }
 
 /* memory.c: the solver is to be freed after an error too. */
@@ -169,13 +169,13 @@ size_t rfx_steady_band_rows(const rfx_steady *s);
 bool rfx_steady_linearise(rfx_steady *s, double span);
 
 /* goal.c: the specified quantity at u. */
-double rfx_steady_measure(const rfx_steady *s, const rfx_steady_spec *spec);
+double rfx_steady_measure(const rfx_steady *s, const rfx_column_spec *spec);
 
 /* The scaled error in a specification; for a purity x, that in ln(x/(1 - x)). */
-double rfx_steady_error(const rfx_steady *s, const rfx_steady_spec *spec);
+double rfx_steady_error(const rfx_steady *s, const rfx_column_spec *spec);
 
 /* That error after the step. */
-rfx_linear_form rfx_steady_miss(const rfx_steady *s, const rfx_steady_spec *spec);
+rfx_linear_form rfx_steady_miss(const rfx_steady *s, const rfx_column_spec *spec);
 
 /* The smallest flow inside the column. */
 rfx_linear_form rfx_steady_least_flow(const rfx_steady *s);
@@ -227,7 +227,7 @@ bool rfx_steady_search(rfx_steady *s, const rfx_goal *goal);
 rfx_status rfx_steady_check(const rfx_steady *s, rfx_error *error);
 
 /* causes.c: messages. rfx_steady_note_no_boiling writes `obstacle` if `no_boiling` is set. */
-const char *rfx_steady_describe(const rfx_steady *s, const rfx_steady_spec *spec, char *text);
+const char *rfx_steady_describe(const rfx_steady *s, const rfx_column_spec *spec, char *text);
 void rfx_steady_note_no_boiling(rfx_steady *s);
 rfx_status rfx_steady_explain(rfx_steady *s, const rfx_goal *goal, rfx_error *error);
 

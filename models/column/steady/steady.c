@@ -4,18 +4,18 @@
 #include "column/steady/solver.h"
 
 /* The firmer specification is held, and a message blames the other. */
-static rfx_goal goal_of(const rfx_steady_spec *specs)
+static rfx_goal goal_of(const rfx_column_spec *specs)
 {
-    static const int firmness[] = {[RFX_STEADY_DISTILLATE_PURITY] = -1,
-                                   [RFX_STEADY_BOTTOMS_PURITY] = -1,
-                                   [RFX_STEADY_DISTILLATE] = 5,
-                                   [RFX_STEADY_BOTTOMS] = 5,
-                                   [RFX_STEADY_REFLUX] = 4,
-                                   [RFX_STEADY_REFLUX_RATIO] = 3,
-                                   [RFX_STEADY_BOILUP_RATIO] = 2,
-                                   [RFX_STEADY_BOILUP] = 1,
-                                   [RFX_STEADY_REBOILER_DUTY] = 0};
-    const int held = firmness[specs[1].quantity] > firmness[specs[0].quantity];
+    static const int firmness[] = {[RFX_SPEC_DISTILLATE_PURITY] = -1,
+                                   [RFX_SPEC_BOTTOMS_PURITY] = -1,
+                                   [RFX_SPEC_DISTILLATE] = 5,
+                                   [RFX_SPEC_BOTTOMS] = 5,
+                                   [RFX_SPEC_REFLUX] = 4,
+                                   [RFX_SPEC_REFLUX_RATIO] = 3,
+                                   [RFX_SPEC_BOILUP_RATIO] = 2,
+                                   [RFX_SPEC_BOILUP] = 1,
+                                   [RFX_SPEC_REBOILER_DUTY] = 0};
+    const int held = firmness[specs[1].kind] > firmness[specs[0].kind];
     return (rfx_goal){.held = specs[held], .sought = specs[!held]};
 }
 
@@ -50,7 +50,7 @@ static rfx_status solve(rfx_steady *s, rfx_error *error)
     return rfx_steady_explain(s, &goal, error);
 }
 
-static void report(const rfx_steady *s, rfx_steady_state *state)
+static void report(const rfx_steady *s, rfx_steady_solution *state)
 {
     for (int j = 0; j < s->stages; j++) {
         for (int i = 0; i < s->count; i++) {
@@ -64,7 +64,7 @@ static void report(const rfx_steady *s, rfx_steady_state *state)
     state->condenser_duty = -rfx_steady_duty(s, 0);
 }
 
-rfx_status rfx_steady_solve(const rfx_steady_problem *problem, rfx_steady_state *state,
+rfx_status rfx_steady_solve(const rfx_steady_problem *problem, rfx_steady_solution *state,
                             rfx_error *error)
 {
     rfx_steady *s = NULL;

@@ -3,25 +3,8 @@
 #ifndef RFX_COLUMN_STEADY_STEADY_H
 #define RFX_COLUMN_STEADY_STEADY_H
 
+#include "reflux/column.h"
 #include "thermo/thermo.h"
-
-typedef enum rfx_steady_quantity {
-    RFX_STEADY_REFLUX,
-    RFX_STEADY_REFLUX_RATIO,
-    RFX_STEADY_REBOILER_DUTY,
-    RFX_STEADY_BOILUP,
-    RFX_STEADY_BOILUP_RATIO,
-    RFX_STEADY_DISTILLATE,
-    RFX_STEADY_BOTTOMS,
-    RFX_STEADY_DISTILLATE_PURITY, /* a mole fraction */
-    RFX_STEADY_BOTTOMS_PURITY
-} rfx_steady_quantity;
-
-typedef struct rfx_steady_spec {
-    rfx_steady_quantity quantity;
-    double value;
-    int component; /* of a purity */
-} rfx_steady_spec;
 
 typedef struct rfx_steady_problem {
     const rfx_thermo *thermo;
@@ -33,11 +16,11 @@ typedef struct rfx_steady_problem {
     const double *feed_heat;   /* [stages]: the feeds' flow times their rfx_flash enthalpy */
     const double *liquid_draw; /* [stages]: drawn besides the stage's liquid */
     const double *vapour_draw; /* [stages]: drawn besides the stage's vapour */
-    rfx_steady_spec specs[2];
+    rfx_column_spec specs[2];  /* by moles, and neither RFX_SPEC_NONE */
 } rfx_steady_problem;
 
 /* The caller provides the arrays. */
-typedef struct rfx_steady_state {
+typedef struct rfx_steady_solution {
     double *x; /* [stages * components], stage by stage */
     double
         *liquid; /* [stages]: to the stage below; the first is the reflux, the last the bottoms */
@@ -46,11 +29,11 @@ typedef struct rfx_steady_state {
     double reboiler_duty;  /* heat added */
     double condenser_duty; /* heat removed */
     int iterations;        /* of Newton's method, one factorisation each */
-} rfx_steady_state;
+} rfx_steady_solution;
 
 /* RFX_ERR_INPUT for specifications that are malformed or not independent, RFX_ERR_INFEASIBLE with
  * the cause for those that no steady state meets, RFX_ERR_CONVERGENCE if neither is found. */
-rfx_status rfx_steady_solve(const rfx_steady_problem *problem, rfx_steady_state *state,
+rfx_status rfx_steady_solve(const rfx_steady_problem *problem, rfx_steady_solution *state,
                             rfx_error *error);
 
 #endif
