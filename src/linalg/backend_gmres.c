@@ -69,7 +69,7 @@ static rfx_status factor(rfx_factors *factors, const rfx_shift *shift)
     const int slot = self->slices.kernels->factor(&self->slices, shift);
     factors->culprit =
         slot < 0 || self->slices.unknown[slot] == INT_MAX ? -1 : self->slices.unknown[slot];
-    self->gmres.gain = (1 + self->gmres.gain) / 2;
+    rfx_gmres_renew(&self->gmres);
     return slot < 0 ? RFX_OK : RFX_ERR_SINGULAR;
 }
 

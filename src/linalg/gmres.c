@@ -14,6 +14,11 @@ enum { RESTART = 24, MOST_CYCLES = 16, VECTORS = RESTART + 4 };
 static const double LOOSEST = 0.3;
 static const double TIGHTEST = 1e-11;
 
+/* One iteration only rescales b and measures the error. The next solves may go by that measure
+ * instead of their own, with a margin that grows each time so that it is soon taken again. */
+static const double DOUBT = 1.3;
+static const double LEAST_DOUBT = 0.005;
+
 /* All in the weighted 2-norm. */
 typedef struct progress {
     bool first_cycle;
@@ -48,6 +53,12 @@ rfx_status rfx_gmres_allocate(rfx_gmres *gmres)
 void rfx_gmres_free(rfx_gmres *gmres)
 {
     rfx_array_free(gmres->weights);
+}
+
+void rfx_gmres_renew(rfx_gmres *gmres)
+{
+    gmres->gain = (1 + gmres->gain) / 2;
+    gmres->multiple_error = INFINITY;
 }
 
 /* If `v` is given, w -= amount v first. Returns the weighted product of w and u, summed lane by
@@ -185,7 +196,19 @@ static void run_cycle(rfx_gmres *g, progress *p)
         add_multiple(g->length, g->x, k == 0 && p->first_cycle ? NULL : g->x, y[k] / c.norms[k],
                      basis_vector(g, k, p->first_cycle));
     }
+    const bool at_once = p->first_cycle && c.size == 1;
+    g->multiple = y[0] / c.norms[0];
+    g->multiple_norm = c.norms[0];
+    g->multiple_error =
+        at_once ? fmax(DOUBT * p->residual * g->gain / p->solution, LEAST_DOUBT) : INFINITY;
     p->first_cycle = false;
+}
+
+/* A much smaller b is likely what is left of the last one, and so of another kind. */
+static bool multiple_will_do(const rfx_gmres *g, double norm, double tolerance)
+{
+    return g->multiple_error < LOOSEST && norm > LOOSEST * g->multiple_norm &&
+           g->multiple_error * fabs(g->multiple) * norm <= tolerance;
 }
 
 bool rfx_gmres_solve(rfx_gmres *gmres, double tolerance)
@@ -195,8 +218,10 @@ bool rfx_gmres_solve(rfx_gmres *gmres, double tolerance)
     /* An unstable preconditioner makes b so large that its rounding error swamps x. */
     const double rounding = DBL_EPSILON * p.residual;
     g->iterations = 0;
-    if (p.residual == 0) {
-        memcpy(g->x, g->b, (size_t)g->length * sizeof *g->x);
+    const bool trusted = multiple_will_do(g, p.residual, tolerance);
+    if (trusted || p.residual == 0) {
+        add_multiple(g->length, g->x, NULL, trusted ? g->multiple : 1, g->b);
+        g->multiple_error *= DOUBT;
         return true;
     }
     for (int cycles = 0; cycles < MOST_CYCLES && isfinite(p.residual); cycles++) {
@@ -216,5 +241,6 @@ bool rfx_gmres_solve(rfx_gmres *gmres, double tolerance)
     /* A NaN left in a vector would spoil later solves, even through a zero coefficient. */
     memset(g->b, 0, (size_t)(VECTORS - 1) * (size_t)g->length * sizeof *g->b);
     g->gain = 1;
+    rfx_gmres_renew(g);
     return false;
 }

@@ -14,16 +14,20 @@ typedef struct rfx_gmres {
     double *weights; /* the caller fills in these two */
     double *b;
     double *x;
-    /* The largest |B^-1| seen, which turns residuals into errors. The caller may lower it when B
-     * changes. */
-    double gain;
-    int iterations; /* of the latest solve */
+    double gain; /* the largest |B^-1| seen, which turns residuals into errors */
+    /* x = multiple b was good enough lately, with this relative error; infinite if it was not. */
+    double multiple;
+    double multiple_error;
+    double multiple_norm; /* of that b */
+    int iterations;       /* of the latest solve */
     double *basis;
 } rfx_gmres;
 
 /* Given `length`, makes the vectors. */
 rfx_status rfx_gmres_allocate(rfx_gmres *gmres);
 void rfx_gmres_free(rfx_gmres *gmres);
+/* To be called whenever B changes. */
+void rfx_gmres_renew(rfx_gmres *gmres);
 
 /* Solves B x = b to an error of `tolerance` in the weighted 2-norm, or as nearly as rounding
  * allows. Returns whether it did. */
