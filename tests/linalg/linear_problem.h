@@ -21,7 +21,7 @@ typedef struct linear_problem {
     rfx_newton_matrix *matrix;
 } linear_problem;
 
-linear_problem *linear_create(int states, int procedures, uint64_t seed);
+linear_problem *linear_create(int states, int procedure_count, uint64_t seed);
 void linear_free(linear_problem *p);
 void linear_add(linear_problem *p, int row, int column, double value);
 void linear_make_algebraic(linear_problem *p, int row);
@@ -31,7 +31,7 @@ linear_problem *linear_grid(int side, int dimensions, int species, bool periodic
 /* Stages of `components` states, with a chain of procedure variables from the last stage up. */
 linear_problem *linear_column(int stages, int components);
 /* `per_row` entries in each row at random, and a dominant diagonal. */
-linear_problem *linear_random(int states, int procedures, int algebraic, int per_row,
+linear_problem *linear_random(int states, int procedure_count, int algebraic, int per_row,
                               uint64_t seed);
 /* Every state relaxes to the mean of all, which is a procedure variable. */
 linear_problem *linear_mean_field(int states);

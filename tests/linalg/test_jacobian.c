@@ -9,12 +9,11 @@ typedef struct fixture {
 } fixture;
 
 /* At the tolerances 1e-6 |y| + atol. */
-static rfx_status take(fixture *f, const rfx_problem *problem, const double *y, double atol,
+static rfx_status take(fixture *f, const rfx_problem *problem, const double y[4], double atol,
                        double h)
 {
     double weights[4];
-    for (int i = 0; i < problem->n; i++) {
-        weights[i] = 1 / (atol + 1e-6 * fabs(y[i]));
+    for (int i = 0; i < COUNT(weights); i++) { weights[i] = 1 / (atol + 1e-6 * fabs(y[i]));
     }
     const rfx_jacobian_point point = {.y = y, .weights = weights, .h = h};
     rfx_jacobian_free(f->jacobian);
@@ -141,11 +140,11 @@ static void increments_suit_traces_and_constraints(void **state)
     (void)state;
     fixture f = {0};
     rfx_problem problem = {.n = 3, .rhs = robertson};
-    const double late[] = {2.08e-8, 8.32e-14, 1};
+    const double late[4] = {2.08e-8, 8.32e-14, 1};
     assert_int_equal(take(&f, &problem, late, 1e-9, 1e9), RFX_OK);
     assert_near(entry(f.jacobian, 2, 1) / (6e7 * late[1]), 1, 1e-3);
 
-    const double early[] = {1, 1e-15, 0};
+    const double early[4] = {1, 1e-15, 0};
     for (int constrained = 0; constrained < 2; constrained++) {
         problem.user = &f;
         problem.algebraic = constrained ? (bool[]){false, false, true} : NULL;
@@ -223,7 +222,7 @@ static void singular_points_are_repaired_but_faults_are_not(void **state)
     (void)state;
     fixture f = {0};
     rfx_problem problem = {.n = 2, .rhs = roots, .jacobian = roots_jacobian};
-    const double y[] = {0, 1};
+    const double y[4] = {0, 1};
     assert_int_equal(take(&f, &problem, y, 1e-9, 1), RFX_OK);
     assert_between(entry(f.jacobian, 0, 0), 0.5 / sqrt(1e-9), 1e300);
     assert_near(entry(f.jacobian, 0, 1), 3, 0);
