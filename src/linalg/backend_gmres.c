@@ -92,7 +92,8 @@ static rfx_status solve(rfx_factors *factors, double *x, const rfx_solve_goal *g
         }
     }
     self->slices.kernels->apply(&self->slices, NULL, gmres->b);
-    const bool solved = rfx_gmres_solve(gmres, weights ? goal->tolerance * sqrt(n) / PEAK_OVER_RMS : 0);
+    const bool solved =
+        rfx_gmres_solve(gmres, weights ? goal->tolerance * sqrt(n) / PEAK_OVER_RMS : 0);
     factors->iterations = gmres->iterations;
     self->usual_iterations += (gmres->iterations - self->usual_iterations) / 16;
     update_cost(self);

@@ -34,7 +34,8 @@ struct rfx_newton_matrix {
     double *scaled_rows; /* values for rfx_newton_matrix_factor_rows */
     long long scaled_version;
     rfx_stats *stats;
-    bool automatic; bool fixed_step;
+    bool automatic;
+    bool fixed_step;
     engine first;
     engine reserve;           /* analysed when first needed */
     rfx_direct_choice direct; /* for the reserve; worked out when first needed */
@@ -46,7 +47,9 @@ struct rfx_newton_matrix {
 
 static rfx_status start_engine(rfx_newton_matrix *matrix, engine *e)
 {
-    const rfx_status status = rfx_factors_create(&e->factors, &matrix->system, &e->plan); matrix->stats->symbolic_analyses += status == RFX_OK; return e->factors ? RFX_OK : RFX_ERR_MEMORY;
+    const rfx_status status = rfx_factors_create(&e->factors, &matrix->system, &e->plan);
+    matrix->stats->symbolic_analyses += status == RFX_OK;
+    return e->factors ? RFX_OK : RFX_ERR_MEMORY;
 }
 
 static void free_engine(engine *e)
@@ -68,7 +71,8 @@ rfx_status rfx_newton_matrix_create(rfx_newton_matrix **matrix, rfx_jacobian *ja
     made->system = jacobian->system;
     made->stats = stats;
     made->automatic = options->linear == RFX_LINEAR_AUTO;
-    made->fixed_step = options->fixed_step > 0; made->culprit = -1;
+    made->fixed_step = options->fixed_step > 0;
+    made->culprit = -1;
     made->latest[0].by = made->latest[1].by = &made->first;
     rfx_status status = rfx_choose_plan(&made->first.plan, &jacobian->system, options, error);
     if (status == RFX_OK && start_engine(made, &made->first) != RFX_OK) {
@@ -129,9 +133,11 @@ static rfx_status factor_by(rfx_newton_matrix *matrix, engine *e, bool is_comple
 /* Where direct factors are dear, a shorter step gets the first chances to cure an iteration. */
 static bool is_direct_worthwhile(const rfx_newton_matrix *matrix, bool is_complex)
 {
-    const bool has_step = !matrix->fixed_step && matrix->latest[is_complex].shift[0].scale[RFX_ROW_DIFFERENTIAL] != 0;
+    const bool has_step =
+        !matrix->fixed_step && matrix->latest[is_complex].shift[0].scale[RFX_ROW_DIFFERENTIAL] != 0;
     const double cheap = 1e7 + matrix->iterative_work / 10;
-    return matrix->direct.affordable && (!has_step || matrix->failures >= PATIENCE || matrix->direct.cost.factor < cheap);
+    return matrix->direct.affordable &&
+           (!has_step || matrix->failures >= PATIENCE || matrix->direct.cost.factor < cheap);
 }
 
 /* Returns `otherwise` if that is not worth its cost. */
@@ -140,8 +146,18 @@ static rfx_status factor_by_reserve(rfx_newton_matrix *matrix, bool is_complex,
 {
     engine *reserve = &matrix->reserve;
     const bool iterative = matrix->first.factors->cost.iterative;
-if (iterative) { RFX_TRY(predict_direct(matrix)); if (!is_direct_worthwhile(matrix, is_complex)) { matrix->failures += matrix->direct.affordable ? PATIENCE / 2 : 0; return otherwise; } }
-if (!reserve->factors) { reserve->plan.ordering = matrix->first.plan.ordering; reserve->plan.backend = iterative ? matrix->direct.backend : rfx_klu_backend(); RFX_TRY(start_engine(matrix, reserve)); }
+    if (iterative) {
+        RFX_TRY(predict_direct(matrix));
+        if (!is_direct_worthwhile(matrix, is_complex)) {
+            matrix->failures += matrix->direct.affordable ? PATIENCE / 2 : 0;
+            return otherwise;
+        }
+    }
+    if (!reserve->factors) {
+        reserve->plan.ordering = matrix->first.plan.ordering;
+        reserve->plan.backend = iterative ? matrix->direct.backend : rfx_klu_backend();
+        RFX_TRY(start_engine(matrix, reserve));
+    }
     return factor_by(matrix, reserve, is_complex);
 }
 

@@ -27,6 +27,7 @@ typedef struct rows {
 
 #define MAGNITUDE(a) ((lanes)((mask)(a)&INT64_MAX))
 #define WHERE(condition, a) ((lanes)((mask)(condition) & (mask)(a)))
+#define LARGER(a, b) (WHERE((a) > (b), a) + WHERE(~((a) > (b)), b))
 #define DIFFUSIVE(u) WHERE((mask)((u) < 0) & (mask)((u) >= -1), u)
 #define AT(array, slot) (*(lanes *)((array) + (slot)))
 
@@ -89,10 +90,18 @@ RFX_INLINE mask store_rows(const rfx_slices *s, long slice, const rows *r)
 {
     const lanes *work = (const lanes *)s->work;
     const lanes plain = *work++;
-    const lanes least = LEAST_PIVOT_SHARE * plain;
-    const lanes above = plain - (s->system->paired ? 0.0 : 1.0) * r->moved - least;
-    const lanes inverse = 1 / (least + WHERE(above * plain > 0, above));
     const long upper = s->start[2 * slice + 1];
+    const lanes unit = 1 / plain;
+    lanes least = {0};
+    for (long term = upper, end = s->start[2 * slice + 2]; term < end; term++) {
+        const lanes u = work[term - s->start[2 * slice]] * unit;
+        least -= DIFFUSIVE(u);
+    }
+    /* A pivot below the rest of its row would make the sweeps grow without bound. */
+    least = LARGER(least, (lanes){0} + LEAST_PIVOT_SHARE);
+    least -= WHERE(least > 1, least - 1);
+    const lanes share = 1 - (s->system->paired ? 0.0 : 1.0) * r->moved * unit;
+    const lanes inverse = unit / LARGER(share, least);
     lanes diffusion = {0};
     lanes total = MAGNITUDE(r->size * inverse);
     for (long term = s->start[2 * slice], end = s->start[2 * slice + 2]; term < end; term++) {

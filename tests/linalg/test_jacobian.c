@@ -13,7 +13,8 @@ static rfx_status take(fixture *f, const rfx_problem *problem, const double y[4]
                        double h)
 {
     double weights[4];
-    for (int i = 0; i < COUNT(weights); i++) { weights[i] = 1 / (atol + 1e-6 * fabs(y[i]));
+    for (int i = 0; i < COUNT(weights); i++) {
+        weights[i] = 1 / (atol + 1e-6 * fabs(y[i]));
     }
     const rfx_jacobian_point point = {.y = y, .weights = weights, .h = h};
     rfx_jacobian_free(f->jacobian);
