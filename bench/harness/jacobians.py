@@ -77,7 +77,7 @@ def run(bench: Bench, report: Report) -> None:
         solver.label: [(n, runs[solver].seconds) for n, runs in results.items() if solver in runs]
         for solver in SOLVERS
     }
-    plots.draw(report.plot("Time against stages"), {"vmrk32": series}, "stages", "seconds")
+    plots.draw(report.plot("Time against stages"), {"vmrk32": series}, "stages")
     tall, taller = results[1000][AMD], results[10000][AMD]
     growth = (taller.seconds / taller.rhs_evals) / (tall.seconds / tall.rhs_evals)
     report.targets(

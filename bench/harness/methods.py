@@ -64,7 +64,7 @@ def run(bench: Bench, report: Report) -> None:
         name: {curve.solver.label: plots.work_precision(curve) for curve in curves}
         for name, curves in results.items()
     }
-    plots.draw(report.plot("Time against error, by method"), panels, "error", "seconds")
+    plots.draw(report.plot("Time against error, by method"), panels, "error")
     ratios = {(n, t): _ratio(curves, t) for n, curves in results.items() for t in TARGETS}
     mean = math.exp(statistics.fmean(map(math.log, ratios.values())))
     (name, target), worst = max(ratios.items(), key=lambda item: item[1])

@@ -82,7 +82,7 @@ def _plot(report: Report, races: list[Race]) -> None:
         if each.from_file:
             series["reflux, .ode file"] = each.from_file
         panels[each.workload.title] = {k: plots.work_precision(c) for k, c in series.items()}
-    plots.draw(report.plot("Time against error"), panels, "error", "seconds")
+    plots.draw(report.plot("Time against error"), panels, "error")
 
 
 def run(bench: Bench, report: Report) -> None:
