@@ -3,7 +3,7 @@ unit_tests += {'decimal': files('test_decimal.c', '../../src/cli/decimal.c')}
 foreach name : ['usage', 'rows', 'analysis', 'files', 'resume', 'report', 'sweep']
   test(
     'command_' + name,
-    find_program('python3'),
+    python,
     args: ['-B', files('test_' + name + '.py')],
     env: {'REFLUX': reflux.full_path(), 'REFLUX_MPI': mpi.found() ? 'yes' : ''},
     depends: [reflux, mpi_targets],

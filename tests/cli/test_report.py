@@ -73,6 +73,12 @@ class Report(CommandTest):
         self.assertIsNotNone(steps.find("path[@class='switch']"))
         self.assertRegex(page, r"(?s)Balance closure.*energy \(MJ\).*Calls of f")
 
+    def test_a_pure_product_shows_its_impurity(self):
+        charts = charts_of(self.page("column.yaml --set stages=30"))
+        labels = labels_of(charts["Top composition; the rest is light"])
+        self.assertIn("heavy", labels)
+        self.assertNotIn("light", labels)
+
     def test_a_curve_has_the_shape_of_the_solution(self):
         self.write("parabola.ode", "state y = 0\ny' = 2*t\ntime 0 .. 1\n")
         path = charts_of(self.page("parabola.ode"))["y"].find("path[@class='curve']").get("d")

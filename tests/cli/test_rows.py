@@ -101,10 +101,13 @@ class Rows(CommandTest):
         self.assertRegex(seen, r"^ +t, +y\r\n +1, +0\.367879")
 
     def test_progress_goes_to_a_terminal_alone(self):
-        line = "run endless.ode --until 1e9 --max-steps 1e15 --method dopri5 -o /dev/null"
-        piped = self.start(line)
-        _, seen = self.watch(line, "stderr", "left")
+        line = "run endless.ode --until 1e9 --max-steps 1e15 --method dopri5"
+        piped = self.start(line + " -o /dev/null")
+        line += " --every 2000 --select x --digits 1"
+        watched, seen = self.watch(line, "stderr", "left")
         self.assertRegex(seen, r"\r\[[# ]+\] +\d+% +t = \S+ +step \S+ +dopri5 +.* left")
+        watched.stdout.close()
+        self.assertEqual(watched.wait(), 1)
         piped.terminate()
         self.assertNotIn(b"\r", piped.stderr.read())
 

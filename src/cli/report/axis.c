@@ -10,7 +10,7 @@ static const double largest = 1e300;
 static const double smallest = 1e-290;
 
 static const double wide_ratio = 300;
-static const double most_decades = 16;
+static const double most_decades = 20;
 
 void range_add(value_range *range, double value)
 {

@@ -94,13 +94,37 @@ static void add_temperatures(gallery *charts)
     }
 }
 
+static bool stays_nearly_pure(const curve *line)
+{
+    for (int k = 0; k < line->count; k++) {
+        if (!(line->y[k * line->stride] > 0.9)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Beside a nearly pure component the impurities would be flat lines, so it is left out. */
+static void draw_product(gallery *charts, const char *name, double height)
+{
+    char title[2 * RFX_NAME_SIZE];
+    rfx_format(title, sizeof title, "%s composition", name);
+    add_history(charts, "x", height, NULL);
+    for (int i = 0; i < charts->count && charts->count > 1; i++) {
+        curve *line = &charts->curves[i];
+        if (stays_nearly_pure(line)) {
+            rfx_format(title, sizeof title, "%s composition; the rest is %s", name, line->name);
+            memmove(line, line + 1, (size_t)(--charts->count - i) * sizeof *line);
+        }
+    }
+    draw(charts, title, &charts->time->axis, "mole fraction in the liquid");
+}
+
 void figures_of_column(sheet *page, const timeline *time)
 {
     gallery charts = {.page = page, .time = time};
-    add_history(&charts, "x", 0, NULL);
-    draw(&charts, "Top composition", &time->axis, "mole fraction in the drum");
-    add_history(&charts, "x", 1, NULL);
-    draw(&charts, "Bottoms composition", &time->axis, "mole fraction");
+    draw_product(&charts, "Top", 0);
+    draw_product(&charts, "Bottoms", 1);
     add_temperatures(&charts);
     draw(&charts, "Temperatures", &time->axis, "T");
     add_history(&charts, "D", 0, "distillate");
