@@ -14,9 +14,9 @@ static const double most_cases = 1e9;
 static int split(char *text, const char *separator, char **parts)
 {
     int count = 0;
-    while (text) {
+    do {
         parts[count++] = rfx_text_trim(strsep(&text, separator));
-    }
+    } while (text);
     return count;
 }
 
@@ -78,8 +78,9 @@ static rfx_status read_axis(sweep_input *input, const char *text, rfx_error *err
     if (!input->text || !input->parts) {
         return RFX_OUT_OF_MEMORY(error);
     }
-    char *values = input->text;
-    input->name = rfx_text_trim(strsep(&values, "="));
+    char *values = input->text + strcspn(text, "=");
+    *values++ = '\0';
+    input->name = rfx_text_trim(input->text);
     if (strchr(values, ':')) {
         return read_range(input, input->parts, split(values, ":", input->parts), error);
     }
