@@ -147,6 +147,7 @@ rfx_status cases_read(cases *all, const request *asked, rfx_error *error)
     if (!all->inputs) {
         return RFX_OUT_OF_MEMORY(error);
     }
+    all->input_count = 0;
     for (int i = 0; i < table->columns; i++) {
         all->inputs[all->input_count++] = (sweep_input){.name = table->names[i],
                                                         .count = table->rows,
