@@ -60,19 +60,20 @@ bool rfx_point_has_two_phases(const rfx_point *point, int lane)
            (vapour < 0.45 && point->liquid.packing[lane] > 1.02 * vapour);
 }
 
-/* A point on a phase boundary: ln K, then ln T. */
+/* A point on a phase boundary. */
 typedef struct boundary_point {
-    double values[RFX_MAX_COMPONENTS + 1];
+    double ln_k[RFX_MAX_COMPONENTS];
+    double t;
     double p;
 } boundary_point;
 
-static void record(const rfx_point *point, boundary_point *to)
+static boundary_point record(const rfx_point *point)
 {
+    boundary_point at = {.t = point->t[0], .p = point->p[0]};
     for (int i = 0; i < point->count; i++) {
-        to->values[i] = point->ln_k[i][0];
+        at.ln_k[i] = point->ln_k[i][0];
     }
-    to->values[point->count] = log(point->t[0]);
-    to->p = point->p[0];
+    return at;
 }
 
 /* Follows the secant through two points of the boundary to the pressure p. */
@@ -80,19 +81,17 @@ static void extrapolate(rfx_point *point, const boundary_point *older, const bou
                         double p)
 {
     const double reach = older->p < newer->p ? log(p / newer->p) / log(newer->p / older->p) : 0;
-    for (int i = 0; i <= point->count; i++) {
-        const double value = newer->values[i] + reach * (newer->values[i] - older->values[i]);
-        *(i < point->count ? &point->ln_k[i] : &point->t) =
-            lanes_of(i < point->count ? value : exp(value));
+    for (int i = 0; i < point->count; i++) {
+        point->ln_k[i] = lanes_of(newer->ln_k[i] + reach * (newer->ln_k[i] - older->ln_k[i]));
     }
+    point->t = lanes_of(newer->t + reach * (newer->t - older->t));
     point->p = lanes_of(p);
     point->liquid.root = point->vapour.root = lanes_of(0);
 }
 
 static bool climb(rfx_point *point, double target, rfx_point_solver *solve, const void *context)
 {
-    boundary_point older;
-    record(point, &older);
+    boundary_point older = record(point);
     boundary_point newer = older;
     double stride = 0.05;
     for (int attempt = 0; newer.p < target; attempt++) {
@@ -102,7 +101,7 @@ static bool climb(rfx_point *point, double target, rfx_point_solver *solve, cons
         extrapolate(point, &older, &newer, fmin(target, newer.p * (1 + stride)));
         if (solve(point, false, context)) {
             older = newer;
-            record(point, &newer);
+            newer = record(point);
             stride = fmin(2 * stride, 0.3);
         } else {
             stride = fmin(stride, target / newer.p - 1) / 4;

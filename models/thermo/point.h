@@ -37,7 +37,7 @@ typedef struct rfx_point {
 
 struct rfx_stage_work {
     rfx_point block; /* eight stages of the batch */
-    rfx_point spare; /* one mixture in every lane, or the block displaced */
+    rfx_point spare; /* one mixture in every lane, or the block moved a little */
     double *ln_k;    /* a vector of the batch */
     void *memory;
 };

@@ -8,8 +8,8 @@ column_case binary_column(double volatility, int stages, rfx_column_spec first,
     return (column_case){RFX_THERMO_CONSTANT_VOLATILITY,
                          "light heavy",
                          {volatility, 1},
-                         stages,
-                         1e5,
+                         .stages = stages,
+                         .pressure = 1e5,
                          .feeds = {{(stages + 1) / 2, 1, {0.5, 0.5}, {0}}},
                          .specs = {first, second}};
 }

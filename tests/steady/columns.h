@@ -25,10 +25,10 @@ typedef struct column_case {
     char names[200];
     double volatility[MOST_COMPONENTS];
     int stages;
+    bool partial;
     double pressure;
     double pressure_drop;
     double murphree;
-    bool partial;
     struct {
         int stage;
         double flow;

@@ -44,7 +44,7 @@ static void nrtl_pairs_give_their_bubble_points_and_azeotropes(void **state)
     }
 }
 
-/* From a SciPy solution of the butane splitter: its drum, its reboiler, and the reboiler's vapour.
+/* From a SciPy solution of the butane splitter: its drum, its reboiler, and the condenser's duty.
  */
 static void peng_robinson_matches_an_independent_solution(void **state)
 {
@@ -172,6 +172,18 @@ static void the_bubble_point_does_not_depend_on_its_start(void **state)
     rfx_thermo_free(thermo);
 }
 
+/* Kay's rule puts this mixture's critical pressure at 31 bar; the true one is higher. */
+static void a_bubble_point_is_found_close_to_critical(void **state)
+{
+    (void)state;
+    rfx_thermo *thermo = mixture(RFX_THERMO_PENG_ROBINSON, "n-pentane n-heptane");
+    rfx_stages *s = boiling(thermo, 32.78e5, (double[MOST_COMPONENTS]){0.5734, 0.4266});
+    assert_between(s->t[0], 469.7, 540.2);
+    assert_between(s->k[0], 1.001, 1.1);
+    rfx_stages_free(s);
+    rfx_thermo_free(thermo);
+}
+
 static rfx_flash flashed(rfx_stages *s, const double *z, rfx_flash flash)
 {
     assert_int_equal(rfx_thermo_flash(s, s->pressure[0], z, &flash, NULL), RFX_OK);
@@ -250,6 +262,7 @@ int main(void)
         cmocka_unit_test(every_component_boils_at_its_boiling_point_and_up_to_critical),
         cmocka_unit_test(slopes_agree_with_differences),
         cmocka_unit_test(the_bubble_point_does_not_depend_on_its_start),
+        cmocka_unit_test(a_bubble_point_is_found_close_to_critical),
         cmocka_unit_test(flashes_run_from_subcooled_to_superheated),
         cmocka_unit_test(a_flash_says_why_it_cannot_be_done),
     };

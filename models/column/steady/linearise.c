@@ -23,7 +23,7 @@ static int upper_width(const rfx_steady *s)
 
 size_t rfx_steady_band_rows(const rfx_steady *s)
 {
-    return (size_t)(2 * lower_width(s) + upper_width(s) + 1);
+    return 2 * (size_t)lower_width(s) + (size_t)upper_width(s) + 1;
 }
 
 static double *entry(const rfx_steady *s, int row, int column)

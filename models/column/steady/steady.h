@@ -28,7 +28,7 @@ typedef struct rfx_steady_solution {
     double distillate;
     double reboiler_duty;  /* heat added */
     double condenser_duty; /* heat removed */
-    int iterations;        /* of Newton's method, one factorisation each */
+    int iterations;        /* of Newton's method on the full column, one factorisation each */
 } rfx_steady_solution;
 
 /* RFX_ERR_INPUT for specifications that are malformed or not independent, RFX_ERR_INFEASIBLE with
