@@ -4,8 +4,8 @@
 #ifdef RFX_HAVE_UMFPACK
 
 #include "base/array.h"
+#include "base/blas.h"
 #include "linalg/costs.h"
-#include "linalg/lu.h"
 
 #include <math.h>
 #include <string.h>
@@ -25,7 +25,7 @@ static rfx_status analyse(rfx_factors *factors, const rfx_plan *plan)
 {
     umfpack *self = (umfpack *)factors;
     const rfx_sparsity *p = &factors->system->pattern;
-    rfx_restrain_blas();
+
     umfpack_di_defaults(self->control);
     self->control[UMFPACK_IRSTEP] = 0;
     self->control[UMFPACK_STRATEGY] = rfx_plan_ordering(plan, p) == RFX_ORDERING_AMD
@@ -80,8 +80,10 @@ static rfx_status factor(rfx_factors *factors, const rfx_shift *shift)
     }
     double info[UMFPACK_INFO];
     umfpack_di_free_numeric(&self->numeric);
+    rfx_blas_enter();
     const int outcome = umfpack_di_numeric(p->start, p->index, self->values, self->symbolic,
                                            &self->numeric, self->control, info);
+    rfx_blas_leave();
     if (outcome == UMFPACK_WARNING_singular_matrix) {
         factors->culprit = first_zero_pivot(self);
         return RFX_ERR_SINGULAR;

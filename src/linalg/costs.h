@@ -7,7 +7,7 @@
 
 static inline rfx_matrix_cost rfx_dense_cost(double n)
 {
-    const double per_entry = n <= 8 ? 0.8 : 1.5;
+    const double per_entry = n <= 8 ? 0.8 : 2.5;
     return (rfx_matrix_cost){8 + 5 * n + per_entry * n * n + n * n * n / 60,
                              2 + (n <= 8 ? 2 : 8) * n + n * n / 8, false};
 }
@@ -16,8 +16,8 @@ static inline rfx_matrix_cost rfx_banded_cost(const rfx_band_layout *band)
 {
     const double width = band->width;
     const double rows = width * (band->blocks + 1);
-    const double solve = 10 + rows * (0.8 + 0.3 * width);
-    const double factor = 20 + rows * (2 + width + (width <= 8 ? 0.3 : 0.6) * width * width);
+    const double solve = 10 + rows * (1 + (width <= 8 ? 0.25 : 0.9) * width);
+    const double factor = 20 + rows * (2 + width + 0.6 * width * width);
     return (rfx_matrix_cost){factor + band->border * (solve + 2 * rows),
                              solve + band->border * rows, false};
 }
@@ -25,7 +25,8 @@ static inline rfx_matrix_cost rfx_banded_cost(const rfx_band_layout *band)
 /* `fill` counts the entries of both factors, and `flops` the operations that make them. */
 static inline rfx_matrix_cost rfx_klu_cost(double n, double fill, double flops)
 {
-    return (rfx_matrix_cost){100 + 25 * n + 5 * fill + 0.3 * flops, 20 + 8 * n + 0.6 * fill, false};
+    return (rfx_matrix_cost){100 + 25 * n + 8 * fill + 0.3 * flops, 20 + 10 * n + 0.6 * fill,
+                             false};
 }
 
 static inline rfx_matrix_cost rfx_umfpack_cost(double n, double fill, double flops)
@@ -37,7 +38,7 @@ static inline rfx_matrix_cost rfx_umfpack_cost(double n, double fill, double flo
 /* A solve applies the preconditioner once more than it iterates. */
 static inline rfx_matrix_cost rfx_gmres_cost(double n, double entries, double iterations)
 {
-    return (rfx_matrix_cost){5 * n + 4 * entries, (iterations + 1) * (0.8 * n + 0.4 * entries),
+    return (rfx_matrix_cost){2 * n + 1.5 * entries, (iterations + 1) * (0.8 * n + 0.4 * entries),
                              true};
 }
 

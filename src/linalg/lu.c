@@ -4,29 +4,18 @@
 #include "linalg/lu.h"
 
 #include "base/array.h"
+#include "base/blas.h"
 #include "base/simd.h"
 
 #include <float.h>
 #include <math.h>
 
-enum { LARGEST_UNROLLED = 8, LARGEST_OWN = 40 };
+enum { LARGEST_UNROLLED = 8, LARGEST_OWN = 64 };
 
 void dgetrf_(const int *rows, const int *columns, double *a, const int *stride, int *pivots,
              int *info);
 void zgetrf_(const int *rows, const int *columns, double *a, const int *stride, int *pivots,
              int *info);
-int openblas_get_parallel(void) __attribute__((weak));
-int openblas_get_num_threads(void) __attribute__((weak));
-void openblas_set_num_threads(int threads) __attribute__((weak));
-
-void rfx_restrain_blas(void)
-{
-    enum { OWN_THREADS = 1 };
-    if (openblas_get_parallel && openblas_get_parallel() == OWN_THREADS &&
-        openblas_get_num_threads() > 1) {
-        openblas_set_num_threads(1);
-    }
-}
 
 /* Throughout, `z` says whether numbers are complex. If not, `im` is never computed. */
 typedef struct number {
@@ -167,7 +156,9 @@ RFX_INLINE int factor_any(const rfx_lu *lu, bool z)
     }
     int *pivots = lu->order + n;
     int info = 0;
+    rfx_blas_enter();
     (z ? zgetrf_ : dgetrf_)(&lu->size, &lu->size, lu->a, &lu->size, pivots, &info);
+    rfx_blas_leave();
     for (int k = 0; k < n; k++) {
         double *column = lu->a + k * (z ? 2 * n : n);
         if (!is_usable(magnitude(get(column, k, z), z))) {
@@ -283,9 +274,7 @@ rfx_status rfx_lu_create(rfx_lu *lu, int size, bool is_complex)
         return RFX_ERR_MEMORY;
     }
     lu->work = lu->a + column * (size_t)size;
-    if (size > LARGEST_OWN) {
-        rfx_restrain_blas();
-    }
+
     return RFX_OK;
 }
 

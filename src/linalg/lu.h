@@ -24,8 +24,4 @@ struct rfx_lu {
 rfx_status rfx_lu_create(rfx_lu *lu, int size, bool is_complex);
 void rfx_lu_free(rfx_lu *lu);
 
-/* Called before BLAS is used. A threaded OpenBLAS is set to one thread, for the whole process: its
- * threads would fight OpenMP's, and its results would vary with their number. */
-void rfx_restrain_blas(void);
-
 #endif

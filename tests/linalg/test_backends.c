@@ -1,6 +1,8 @@
 /* Every back end against solutions known beforehand. */
 #include "linear_problem.h"
 
+#include <pthread.h>
+
 #ifdef RFX_HAVE_UMFPACK
 #define SPARSE_DIRECT RFX_LINEAR_KLU, RFX_LINEAR_UMFPACK
 #else
@@ -134,7 +136,7 @@ static void singular_matrices_name_the_unknown(void **state)
 {
     (void)state;
     for (int k = 0; k < 3 * COUNT(BACKENDS); k++) {
-        const int size = 4 + 25 * (k % 3);
+        const int size = 4 + 35 * (k % 3);
         linear_problem *p = linear_create(size, 0, 5);
         linear_add(p, 2, 2, 0);
         linear_make_algebraic(p, 2);
@@ -205,6 +207,42 @@ static void a_band_that_is_too_wide_goes_to_klu(void **state)
     linear_free(p);
 }
 
+typedef struct repeater {
+    linear_problem *problem;
+    int changes; /* of the solution, from one round to the next */
+} repeater;
+
+static void *repeat_factorisation(void *argument)
+{
+    repeater *r = argument;
+    double previous = 0;
+    for (int round = 0; round < 400; round++) {
+        r->problem->seed = 1;
+        const bool factored = rfx_newton_matrix_factor(r->problem->matrix, 1) == RFX_OK;
+        const double error = linear_real_error(r->problem, 1);
+        r->changes += !factored || error > 1e-9 || (round > 0 && error != previous);
+        previous = error;
+    }
+    return NULL;
+}
+
+static void threads_may_share_lapack(void **state)
+{
+    (void)state;
+    repeater repeaters[3];
+    pthread_t threads[3];
+    for (int k = 0; k < 3; k++) {
+        repeaters[k] = (repeater){linear_random(66, 0, 0, 5, (uint64_t)k), 0};
+        assert_int_equal(linear_analyse(repeaters[k].problem, RFX_LINEAR_DENSE, 0), RFX_OK);
+        assert_int_equal(pthread_create(&threads[k], NULL, repeat_factorisation, &repeaters[k]), 0);
+    }
+    for (int k = 0; k < 3; k++) {
+        assert_int_equal(pthread_join(threads[k], NULL), 0);
+        assert_int_equal(repeaters[k].changes, 0);
+        linear_free(repeaters[k].problem);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -217,6 +255,7 @@ int main(void)
         cmocka_unit_test(solves_do_not_see_later_jacobians),
         cmocka_unit_test(each_row_may_have_its_own_coefficient),
         cmocka_unit_test(a_band_that_is_too_wide_goes_to_klu),
+        cmocka_unit_test(threads_may_share_lapack),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
