@@ -73,9 +73,9 @@ RFX_INLINE lanes find_root(const rfx_fluid *phase, lanes a, lanes b)
     const lanes at_turn = ((turn + c2) * turn + c1) * turn + c0;
     const lanes dense = lanes_min(at_turn, turn - b); /* not negative on the dense branch */
     const lanes cold = lanes_by_sign(dense, 1 + b, b);
-    const lanes on_branch = lanes_by_sign(dense, phase->root - 1.1 * trough,
-                                          lanes_min(0.9 * peak - phase->root, phase->root - b));
-    lanes z = lanes_by_sign(on_branch, cold, phase->root);
+    const lanes on_branch =
+        lanes_by_sign(dense, phase->root - 1.1 * trough, 0.9 * peak - phase->root);
+    lanes z = lanes_by_sign(lanes_min(on_branch, phase->root - b), cold, phase->root);
     for (int iteration = 0; iteration < 60; iteration++) {
         const lanes change = (((z + c2) * z + c1) * z + c0) / (((3 * z + 2 * c2) * z + c1) * z);
         z = lanes_max(z - z * change, b);

@@ -36,9 +36,11 @@ typedef struct rfx_point {
 } rfx_point;
 
 struct rfx_stage_work {
-    rfx_point block; /* eight stages of the batch */
-    rfx_point spare; /* one mixture in every lane, or the block moved a little */
-    double *ln_k;    /* a vector of the batch */
+    rfx_point block;     /* eight stages of the batch */
+    rfx_point spare;     /* one mixture in every lane, or the block moved a little */
+    double *ln_k;        /* a vector of the batch */
+    double *liquid_root; /* scalars of the batch */
+    double *vapour_root;
     void *memory;
 };
 

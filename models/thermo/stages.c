@@ -44,7 +44,9 @@ static void lay_out(rfx_stages *s, const rfx_thermo *thermo, arena *memory)
 {
     const size_t n = (size_t)thermo->count;
     const size_t blocks = s->stride / LANES;
-    double **const scalars[] = {&s->pressure, &s->t, &s->h_liquid, &s->cp_liquid, &s->h_vapour};
+    double **const scalars[] = {&s->pressure,         &s->t,        &s->h_liquid,
+                                &s->cp_liquid,        &s->h_vapour, &s->work->liquid_root,
+                                &s->work->vapour_root};
     double **const vectors[] = {&s->x, &s->k, &s->y, &s->g, &s->dt, &s->work->ln_k};
     for (size_t i = 0; i < sizeof scalars / sizeof *scalars; i++) {
         *scalars[i] = (double *)take(memory, blocks);
@@ -122,7 +124,8 @@ RFX_INLINE rfx_point *load_block(const rfx_stages *s, int first)
     gather(s, first, s->pressure, 1, &block->p);
     gather(s, first, s->x, block->count, block->liquid.z);
     gather(s, first, s->work->ln_k, block->count, block->ln_k);
-    block->liquid.root = block->vapour.root = lanes_of(0);
+    gather(s, first, s->work->liquid_root, 1, &block->liquid.root);
+    gather(s, first, s->work->vapour_root, 1, &block->vapour.root);
     return block;
 }
 
@@ -217,6 +220,8 @@ RFX_CLONES static int bubble(rfx_stages *s)
         scatter(s, first, &block->liquid.h, 1, s->h_liquid);
         scatter(s, first, &block->liquid.cp, 1, s->cp_liquid);
         scatter(s, first, &block->vapour.h, 1, s->h_vapour);
+        scatter(s, first, &block->liquid.root, 1, s->work->liquid_root);
+        scatter(s, first, &block->vapour.root, 1, s->work->vapour_root);
         scatter(s, first, block->ln_k, block->count, s->work->ln_k);
         scatter(s, first, block->k, block->count, s->k);
         scatter(s, first, block->vapour.z, block->count, s->y);
@@ -294,7 +299,7 @@ RFX_CLONES static void vapour(rfx_stages *s, const double *y, double *h, double 
             gather(s, first, s->t, 1, &block->t);
             gather(s, first, s->pressure, 1, &block->p);
             gather(s, first, y, block->count, phase->z);
-            phase->root = lanes_of(0);
+            gather(s, first, s->work->vapour_root, 1, &phase->root);
             rfx_fluid_evaluate(block, phase, RFX_ENTHALPY);
         }
         scatter(s, first, &phase->h, 1, h);

@@ -236,6 +236,22 @@ static void flashes_run_from_subcooled_to_superheated(void **state)
     check_flashes(mixture(RFX_THERMO_RAOULT, "ethane n-pentane n-decane"), 10e5, x);
 }
 
+/* dh/dP = v (1 - T expansivity), which for decane is between a half and the whole of 196 cm3/mol.
+ */
+static void a_compressed_liquid_gains_its_flow_work(void **state)
+{
+    (void)state;
+    rfx_thermo *thermo = mixture(RFX_THERMO_PENG_ROBINSON, "n-decane");
+    rfx_stages *s = boiling(thermo, atm, (double[MOST_COMPONENTS]){1});
+    const double before = flashed(s, s->x, (rfx_flash){.t = 300}).enthalpy;
+    s->pressure[0] += 300e5;
+    const rfx_flash after = flashed(s, s->x, (rfx_flash){.t = 300});
+    assert_near(after.vapour_fraction, 0, 0);
+    assert_between((after.enthalpy - before) / 300e5, 98e-6, 196e-6);
+    rfx_stages_free(s);
+    rfx_thermo_free(thermo);
+}
+
 static void a_flash_says_why_it_cannot_be_done(void **state)
 {
     (void)state;
@@ -264,6 +280,7 @@ int main(void)
         cmocka_unit_test(the_bubble_point_does_not_depend_on_its_start),
         cmocka_unit_test(a_bubble_point_is_found_close_to_critical),
         cmocka_unit_test(flashes_run_from_subcooled_to_superheated),
+        cmocka_unit_test(a_compressed_liquid_gains_its_flow_work),
         cmocka_unit_test(a_flash_says_why_it_cannot_be_done),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
