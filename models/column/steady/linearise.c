@@ -8,33 +8,9 @@
 #include <math.h>
 #include <string.h>
 
-void dgbsv_(const int *n, const int *lower, const int *upper, const int *columns, double *band,
-            const int *band_rows, int *pivots, double *b, const int *b_rows, int *info);
-
-static int lower_width(const rfx_steady *s)
-{
-    return s->count + 2;
-}
-
-static int upper_width(const rfx_steady *s)
-{
-    return 2 * s->width - 2;
-}
-
-size_t rfx_steady_band_rows(const rfx_steady *s)
-{
-    return 2 * (size_t)lower_width(s) + (size_t)upper_width(s) + 1;
-}
-
-static double *entry(const rfx_steady *s, int row, int column)
-{
-    return s->band + (size_t)column * rfx_steady_band_rows(s) +
-           (lower_width(s) + upper_width(s) + row - column);
-}
-
 static void add(const rfx_steady *s, int row, int column, double value)
 {
-    *entry(s, row, column) += value * s->row_scale[row];
+    rfx_band_row(&s->band, row)[column] += value * s->row_scale[row];
 }
 
 static void add_energy(const rfx_steady *s, int stage, int column, double value)
@@ -174,7 +150,7 @@ bool rfx_steady_linearise(rfx_steady *s, double span)
     const size_t size = (size_t)s->size;
     s->iterations++;
     rfx_stages_slopes(s->boiling, false);
-    memset(s->band, 0, size * rfx_steady_band_rows(s) * sizeof *s->band);
+    memset(s->band.values, 0, size * rfx_band_row_length(&s->band) * sizeof *s->band.values);
     memset(s->duty_row, 0, 2 * (size_t)s->width * sizeof *s->duty_row);
     memset(s->steps, 0, 3 * size * sizeof *s->steps);
     scale_rows(s);
@@ -187,16 +163,9 @@ bool rfx_steady_linearise(rfx_steady *s, double span)
     const int free_flows[] = {0, s->size - s->width};
     for (size_t end = 0; end < 2; end++) {
         const int row = free_flows[end];
-        *entry(s, row, row) = 1;
+        rfx_band_row(&s->band, row)[row] = 1;
         s->steps[row] = 0;
         (s->steps + (1 + end) * size)[row] = 1;
     }
-    const int lower = lower_width(s);
-    const int upper = upper_width(s);
-    const int rows = (int)rfx_steady_band_rows(s);
-    const int columns = 3;
-    int info = 0;
-    dgbsv_(&s->size, &lower, &upper, &columns, s->band, &rows, s->pivots, s->steps, &s->size,
-           &info);
-    return info == 0;
+    return rfx_band_solve(&s->band, s->steps, 3);
 }

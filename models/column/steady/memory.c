@@ -37,7 +37,7 @@ static void allocate_arrays(rfx_steady *s, bool with_band)
         {&s->trial, size},
         {&s->nearest, size},
         {&s->sweep, 2 * stride},
-        {&s->band, with_band ? size * rfx_steady_band_rows(s) : 0},
+        {&s->band.values, with_band ? size * rfx_band_row_length(&s->band) : 0},
     };
     size_t total = 0;
     for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) {
@@ -89,15 +89,15 @@ static rfx_status create_level(rfx_steady shape, const rfx_steady_problem *probl
         return RFX_OUT_OF_MEMORY(error);
     }
     *s = shape;
-    s->size = s->stages * s->width;
+    s->size = s->band.size = s->stages * s->width;
     RFX_TRY(rfx_stages_create(problem->thermo, s->stages, &s->boiling, error));
     allocate_arrays(s, !taller);
-    s->pivots = calloc((size_t)s->size, sizeof *s->pivots);
-    if (!s->streams || !s->pivots) {
+    s->kept = calloc((size_t)s->stages, sizeof *s->kept);
+    if (!s->streams || !s->kept) {
         return RFX_OUT_OF_MEMORY(error);
     }
-    s->band = taller ? taller->band : s->band;
-    copy_problem(s, problem, taller ? taller->pivots : NULL);
+    s->band.values = (taller ? taller : s)->band.values;
+    copy_problem(s, problem, taller ? taller->kept : NULL);
     return RFX_OK;
 }
 
@@ -113,7 +113,10 @@ rfx_status rfx_steady_create(const rfx_steady_problem *problem, rfx_steady **sol
     }
     shape.x_at = 1 + (shape.murphree ? shape.count : 0);
     shape.width = shape.x_at + shape.count + 1;
-    if ((double)shape.stages * shape.width * (double)rfx_steady_band_rows(&shape) > INT_MAX / 4.) {
+    /* A row reaches up to the liquid of the stage above, and down to the x of the stage below. */
+    shape.band = (rfx_band){.lower = shape.count + 2, .upper = 2 * shape.width - 2};
+    if ((double)shape.stages * shape.width * (double)rfx_band_row_length(&shape.band) >
+        INT_MAX / 4.) {
         return RFX_FAILURE(error, RFX_ERR_LIMIT,
                            "the steady state of %d stages of %d components would take more than "
                            "the limit of 4 GB; start from the feed instead",
@@ -121,7 +124,7 @@ rfx_status rfx_steady_create(const rfx_steady_problem *problem, rfx_steady **sol
     }
     RFX_TRY(create_level(shape, problem, NULL, solver, error));
     for (rfx_steady *s = *solver; s->stages > SHORT_ENOUGH; s = s->shorter) {
-        shape.stages = rfx_steady_choose_stages(s, s->pivots);
+        shape.stages = rfx_steady_choose_stages(s, s->kept);
         if (shape.stages > s->stages * 3 / 4) {
             break;
         }
@@ -136,7 +139,7 @@ void rfx_steady_free(rfx_steady *s)
         rfx_steady *shorter = s->shorter;
         rfx_stages_free(s->boiling);
         free(s->streams);
-        free(s->pivots);
+        free(s->kept);
         free(s);
         s = shorter;
     }

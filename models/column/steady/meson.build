@@ -1,6 +1,7 @@
 library_sources += files(
   'arrive.c',
   'balances.c',
+  'band.c',
   'causes.c',
   'checks.c',
   'coarse.c',

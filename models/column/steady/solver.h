@@ -5,6 +5,7 @@
 #ifndef RFX_COLUMN_STEADY_SOLVER_H
 #define RFX_COLUMN_STEADY_SOLVER_H
 
+#include "column/steady/band.h"
 #include "column/steady/steady.h"
 
 /* A quantity after a Newton step that changes distillate and boilup by amounts yet to be chosen. */
@@ -40,6 +41,7 @@ typedef struct rfx_steady {
     rfx_steady_problem copy;
     double *streams; /* the arrays of `copy`, and the start of the block that holds all others */
     struct rfx_steady *shorter; /* the same column with about half the plates, or NULL */
+    int *kept;                  /* [stages]: those that it keeps */
     int stages;
     int count; /* components */
     int width; /* unknowns a stage */
@@ -64,8 +66,7 @@ typedef struct rfx_steady {
     int no_boiling;       /* the last stage found with no bubble point, or -1 */
     double *no_boiling_x; /* [count]: its liquid */
 
-    double *band;
-    int *pivots;
+    rfx_band band;
     double *row_scale; /* [size] */
     double *steps;     /* [3 * size]: Newton's step, and its slopes by distillate and by boilup */
     double *duty_row;  /* [2 * width]: the reboiler's energy residual by the last two stages */
@@ -165,7 +166,6 @@ bool rfx_steady_evaluate(rfx_steady *s);
 double rfx_steady_duty(const rfx_steady *s, int stage);
 
 /* linearise.c: fills `steps` for an implicit Euler step of `span` residence times of a stage. */
-size_t rfx_steady_band_rows(const rfx_steady *s);
 bool rfx_steady_linearise(rfx_steady *s, double span);
 
 /* goal.c: the specified quantity at u. */
