@@ -11,8 +11,12 @@
 #include <math.h>
 
 /* The error gathers where the preconditioner is poor, as at a grid's edges, and the solver tests
- * each component. Left at the goal, it would pass for a rough solution and shorten the steps. */
-static const double PEAK_OVER_RMS = 5;
+ * each component. Left at the goal, it would pass for a rough solution and shorten the steps. An
+ * edge has about sqrt(n) points, which gives the ratio's growth. */
+static double peak_over_rms(int n)
+{
+    return fmax(5, 0.4 * sqrt(sqrt(n)));
+}
 
 typedef struct iterative {
     rfx_factors base;
@@ -93,7 +97,7 @@ static rfx_status solve(rfx_factors *factors, double *x, const rfx_solve_goal *g
     }
     self->slices.kernels->apply(&self->slices, NULL, gmres->b);
     const bool solved =
-        rfx_gmres_solve(gmres, weights ? goal->tolerance * sqrt(n) / PEAK_OVER_RMS : 0);
+        rfx_gmres_solve(gmres, weights ? goal->tolerance * sqrt(n) / peak_over_rms(n) : 0);
     factors->iterations = gmres->iterations;
     self->usual_iterations += (gmres->iterations - self->usual_iterations) / 16;
     update_cost(self);

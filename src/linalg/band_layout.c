@@ -9,7 +9,12 @@
 #include <limits.h>
 #include <stdlib.h>
 
-enum { UNSEEN = INT_MIN, IN_BORDER = INT_MAX, WIDEST_BORDER = 16 };
+enum {
+    UNSEEN = INT_MIN,
+    IN_BORDER = INT_MAX,
+    WIDEST_BORDER = 16,
+    HOPELESS_WIDTH = 200 /* of the mean level, beyond which a better root is not sought */
+};
 
 typedef struct graph {
     const rfx_sparsity *links[2]; /* the pattern and its transpose */
@@ -105,10 +110,13 @@ static int level_part(const graph *g, int seed, int base)
 {
     const int count = spread_from(g, seed);
     const int far_end = g->queue[count - 1];
-    forget(g, count);
-    spread_from(g, far_end);
+    const bool narrow = count / (g->level[far_end] + 1) <= HOPELESS_WIDTH;
+    if (narrow) {
+        forget(g, count);
+        spread_from(g, far_end);
+    }
     const int highest = g->level[g->queue[count - 1]];
-    const int shift = base - straighten_start(g, count);
+    const int shift = narrow ? base - straighten_start(g, count) : base;
     for (int k = 0; k < count; k++) {
         g->level[g->queue[k]] += shift;
     }
