@@ -31,14 +31,15 @@ static rfx_status prepare_differences(rfx_jacobian *jacobian)
     return jacobian->differences ? RFX_OK : RFX_ERR_MEMORY;
 }
 
-static rfx_status set_up(rfx_jacobian *jacobian, const rfx_jacobian_point *point, rfx_error *error)
+static rfx_status set_up(rfx_jacobian *jacobian, const rfx_jacobian_point *point, double t_end,
+                         rfx_error *error)
 {
     if (!jacobian->exact && !rfx_can_sample(jacobian->sampler.problem)) {
         return RFX_FAILURE(error, RFX_ERR_INPUT,
                            "a difference Jacobian with procedure variables needs the callbacks "
                            "`procedures` and `extended_rhs`");
     }
-    RFX_TRY(rfx_jacobian_find_pattern(jacobian, point, error));
+    RFX_TRY(rfx_jacobian_find_pattern(jacobian, point, t_end, error));
     jacobian->work = RFX_ARRAY(double, 2 * jacobian->sampler.size);
     if (!jacobian->work || (!jacobian->exact && prepare_differences(jacobian) != RFX_OK)) {
         return RFX_OUT_OF_MEMORY(error);
@@ -64,8 +65,7 @@ rfx_status rfx_jacobian_create(rfx_jacobian **jacobian, const rfx_problem *probl
     }
     made->sampler = (rfx_sampler){problem, (int)size, rhs_evals};
     made->exact = problem->jacobian && !numeric;
-    made->t_end = t_end;
-    const rfx_status status = set_up(made, point, error);
+    const rfx_status status = set_up(made, point, t_end, error);
     if (status != RFX_OK) {
         rfx_jacobian_free(made);
         return status;

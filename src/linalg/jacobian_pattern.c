@@ -121,12 +121,12 @@ static int list_entries(const rfx_problem *problem, const rfx_sparsity *pattern,
 
 /* The union of the present pattern, if there is one, with what f shows about `point`. */
 static rfx_status detect(const rfx_jacobian *jacobian, const rfx_jacobian_point *point,
-                         rfx_sparsity *pattern)
+                         double t_end, rfx_sparsity *pattern)
 {
     const rfx_sampler *sampler = &jacobian->sampler;
     const rfx_sparsity *known = &jacobian->system.pattern;
     rfx_sparsity found;
-    rfx_status status = rfx_detect_pattern(&found, sampler, point->t, point->y, jacobian->t_end);
+    rfx_status status = rfx_detect_pattern(&found, sampler, point->t, point->y, t_end);
     if (status == RFX_OK) {
         const int most = rfx_sparsity_count(&found) + (known->rows ? rfx_sparsity_count(known) : 0);
         int *rows = RFX_ARRAY(int, 2 * (size_t)most);
@@ -144,10 +144,11 @@ static rfx_status detect(const rfx_jacobian *jacobian, const rfx_jacobian_point 
     return status;
 }
 
-static rfx_status use_detection(rfx_jacobian *jacobian, const rfx_jacobian_point *point)
+static rfx_status use_detection(rfx_jacobian *jacobian, const rfx_jacobian_point *point,
+                                double t_end)
 {
     rfx_sparsity pattern = {0};
-    const rfx_status status = detect(jacobian, point, &pattern);
+    const rfx_status status = detect(jacobian, point, t_end, &pattern);
     jacobian->system.pattern = pattern;
     if (status == RFX_ERR_CONVERGENCE && jacobian->sampler.size <= FULL_AT_NEED) {
         return use_whole_matrix(jacobian);
@@ -173,7 +174,7 @@ static rfx_status explain(const rfx_jacobian *jacobian, rfx_status status, rfx_e
 }
 
 rfx_status rfx_jacobian_find_pattern(rfx_jacobian *jacobian, const rfx_jacobian_point *point,
-                                     rfx_error *error)
+                                     double t_end, rfx_error *error)
 {
     const rfx_problem *problem = jacobian->sampler.problem;
     RFX_TRY(check_entries(problem, jacobian->sampler.size, error));
@@ -183,7 +184,7 @@ rfx_status rfx_jacobian_find_pattern(rfx_jacobian *jacobian, const rfx_jacobian_
     } else if (jacobian->exact || jacobian->sampler.size <= ALWAYS_FULL) {
         status = use_whole_matrix(jacobian);
     } else {
-        status = use_detection(jacobian, point);
+        status = use_detection(jacobian, point, t_end);
     }
     jacobian->system.states = problem->n;
     status = status == RFX_OK ? rfx_system_complete(&jacobian->system, problem->algebraic) : status;
@@ -198,7 +199,8 @@ rfx_status rfx_jacobian_redetect(rfx_jacobian *jacobian, const rfx_jacobian_poin
         return RFX_OK;
     }
     rfx_system wider = {.states = jacobian->system.states, .version = jacobian->system.version};
-    rfx_status status = detect(jacobian, point, &wider.pattern);
+    /* At the present time alone: a restart may have changed the interval. */
+    rfx_status status = detect(jacobian, point, point->t, &wider.pattern);
     if (status == RFX_OK &&
         rfx_sparsity_count(&wider.pattern) > rfx_sparsity_count(&jacobian->system.pattern)) {
         status = rfx_system_complete(&wider, jacobian->sampler.problem->algebraic);

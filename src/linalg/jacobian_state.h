@@ -10,7 +10,6 @@ struct rfx_jacobian {
     rfx_system system;
     bool exact;
     bool detected;
-    double t_end;
 
     /* The callback's values and where each belongs; -1 for those that must be zero. NULL if the
      * callback's order is the system's. */
@@ -34,7 +33,7 @@ static inline bool rfx_has_pattern(const rfx_problem *problem)
 
 /* Sets the system, and what maps the callback's values onto it. */
 rfx_status rfx_jacobian_find_pattern(rfx_jacobian *jacobian, const rfx_jacobian_point *point,
-                                     rfx_error *error);
+                                     double t_end, rfx_error *error);
 
 /* Words a failure of rfx_verdict_status, or a lack of memory, and passes it on. */
 rfx_status rfx_jacobian_explain(const rfx_jacobian *jacobian, rfx_status status, rfx_error *error);

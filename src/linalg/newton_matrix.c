@@ -121,13 +121,21 @@ static rfx_status factor_by(rfx_newton_matrix *matrix, engine *e, bool is_comple
         status = backend->factor_complex(factors, latest->shift);
     } else {
         if (!e->real_form.factors) {
-            RFX_TRY(rfx_real_form_create(&e->real_form, factors->system, &e->plan));
+            status = rfx_real_form_create(&e->real_form, &matrix->system, &e->plan);
         }
         factors = e->real_form.factors;
+        if (!factors) {
+            return status;
+        }
         status = rfx_real_form_factor(&e->real_form, latest->shift);
     }
     matrix->culprit = status == RFX_ERR_SINGULAR ? factors->culprit : -1;
     return status;
+}
+
+static bool is_direct_cheap(const rfx_newton_matrix *matrix)
+{
+    return matrix->direct.cost.factor < 1e7 + matrix->iterative_work / 10;
 }
 
 /* Where direct factors are dear, a shorter step gets the first chances to cure an iteration. */
@@ -135,9 +143,9 @@ static bool is_direct_worthwhile(const rfx_newton_matrix *matrix, bool is_comple
 {
     const bool has_step =
         !matrix->fixed_step && matrix->latest[is_complex].shift[0].scale[RFX_ROW_DIFFERENTIAL] != 0;
-    const double cheap = 1e7 + matrix->iterative_work / 10;
+
     return matrix->direct.affordable &&
-           (!has_step || matrix->failures >= PATIENCE || matrix->direct.cost.factor < cheap);
+           (!has_step || matrix->failures >= PATIENCE || is_direct_cheap(matrix));
 }
 
 /* Returns `otherwise` if that is not worth its cost. */
@@ -191,7 +199,10 @@ static rfx_status factor(rfx_newton_matrix *matrix, bool is_complex, double *val
     }
     RFX_TRY(review_iterations(matrix));
     if (matrix->failures >= PATIENCE) {
-        return factor_by_reserve(matrix, is_complex, RFX_ERR_SINGULAR);
+        const rfx_status status = factor_by_reserve(matrix, is_complex, RFX_ERR_SINGULAR);
+        /* A dear direct solver gets the run past a hard stretch, but does not keep it. */
+        matrix->failures = is_direct_cheap(matrix) ? PATIENCE : PATIENCE / 2;
+        return status;
     }
     const rfx_status status = factor_by(matrix, &matrix->first, is_complex);
     if (status != RFX_ERR_SINGULAR) {

@@ -1,4 +1,5 @@
 /* What GMRES does when it is asked for little, and when it cannot cope. */
+#include "linalg/jacobian_state.h"
 #include "linear_problem.h"
 
 /* The RMS error of a solve to `tolerance`, for a smooth solution of the given size. */
@@ -66,6 +67,25 @@ static void a_direct_solver_takes_over(void **state)
     linear_free(p);
 }
 
+static void a_dear_direct_solver_waits_and_does_not_stay(void **state)
+{
+    (void)state;
+    linear_problem *p = linear_grid(20, 3, 1, false);
+    assert_int_equal(linear_analyse(p, RFX_LINEAR_GMRES, 0), RFX_OK);
+    /* The first pivot of I - c J is zero at this c. */
+    const rfx_sparsity *pattern = &p->jacobian->system.pattern;
+    const double c = 1 / p->jacobian->system.values[rfx_sparsity_find(pattern, 0, 0)];
+    assert_int_equal(rfx_newton_matrix_factor(p->matrix, c), RFX_ERR_SINGULAR);
+    assert_int_equal(rfx_newton_matrix_factor(p->matrix, c), RFX_ERR_SINGULAR);
+    assert_int_equal(p->stats.symbolic_analyses, 1);
+    for (int round = 0; round < 2; round++) {
+        assert_int_equal(rfx_newton_matrix_factor(p->matrix, 1), RFX_OK);
+        assert_near(linear_real_error(p, 1), 0, 1e-9);
+        assert_int_equal(p->stats.linear == RFX_LINEAR_GMRES, round == 1);
+    }
+    linear_free(p);
+}
+
 static void auto_gives_up_dear_iterations(void **state)
 {
     (void)state;
@@ -101,6 +121,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(errors_meet_the_goal),
         cmocka_unit_test(a_direct_solver_takes_over),
+        cmocka_unit_test(a_dear_direct_solver_waits_and_does_not_stay),
         cmocka_unit_test(auto_gives_up_dear_iterations),
         cmocka_unit_test(nan_passes_through_and_leaves_no_trace),
     };
