@@ -9,7 +9,7 @@ static inline rfx_matrix_cost rfx_dense_cost(double n)
 {
     const double per_entry = n <= 8 ? 0.8 : 2.5;
     return (rfx_matrix_cost){8 + 5 * n + per_entry * n * n + n * n * n / 60,
-                             2 + (n <= 8 ? 2 : 8) * n + n * n / 8, false};
+                             2 + (n <= 16 ? 2 : 8) * n + n * n / 8, false};
 }
 
 static inline rfx_matrix_cost rfx_banded_cost(const rfx_band_layout *band)

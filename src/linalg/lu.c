@@ -204,11 +204,11 @@ RFX_INLINE void solve_unrolled(const rfx_lu *lu, long n, double *x_re, double *x
 {
     double w[2 * LARGEST_UNROLLED];
     gather(lu, n, w, x_re, x_im, count, z);
-#pragma GCC unroll 8
+#pragma GCC unroll 16
     for (long k = 0; k < n; k++) {
         forward(lu, n, k, w, z);
     }
-#pragma GCC unroll 8
+#pragma GCC unroll 16
     for (long k = n - 1; k >= 0; k--) {
         backward(lu, n, k, w, x_re, x_im, count, z);
     }
@@ -233,14 +233,16 @@ RFX_INLINE void solve_any(const rfx_lu *lu, double *x_re, double *x_im, int coun
 #define SCALAR
 #endif
 
-#define UNROLLED(name, n, z)                                                                       \
-    SCALAR static int factor_##name##_##n(const rfx_lu *lu)                                        \
-    {                                                                                              \
-        return factor_unrolled(lu, n, z);                                                          \
-    }                                                                                              \
+#define UNROLLED_SOLVE(name, n, z)                                                                 \
     SCALAR static void solve_##name##_##n(const rfx_lu *lu, double *x_re, double *x_im, int count) \
     {                                                                                              \
         solve_unrolled(lu, n, x_re, x_im, count, z);                                               \
+    }
+#define UNROLLED(name, n, z)                                                                       \
+    UNROLLED_SOLVE(name, n, z)                                                                     \
+    SCALAR static int factor_##name##_##n(const rfx_lu *lu)                                        \
+    {                                                                                              \
+        return factor_unrolled(lu, n, z);                                                          \
     }
 #define ANY_SIZE(name, z)                                                                          \
     RFX_CLONES static int factor_##name##_any(const rfx_lu *lu)                                    \
@@ -258,23 +260,32 @@ RFX_INLINE void solve_any(const rfx_lu *lu, double *x_re, double *x_im, int coun
     {{.factor = factor_real_##n, .solve = solve_real_##n},                                         \
      {.factor = factor_complex_##n, .solve = solve_complex_##n}},
 
+/* Up to twice that size, only the real solve is worth its code. */
+#define EACH_LARGER(apply)                                                                         \
+    apply(9) apply(10) apply(11) apply(12) apply(13) apply(14) apply(15) apply(16)
+#define DEFINE_SOLVE(n) UNROLLED_SOLVE(real, n, false)
+#define LIST_SOLVE(n)                                                                              \
+    {{.factor = factor_real_any, .solve = solve_real_##n},                                         \
+     {.factor = factor_complex_any, .solve = solve_complex_any}},
+
 EACH_SIZE(DEFINE_KERNELS)
+EACH_LARGER(DEFINE_SOLVE)
 ANY_SIZE(real, false)
 ANY_SIZE(complex, true)
 
 rfx_status rfx_lu_create(rfx_lu *lu, int size, bool is_complex)
 {
-    static const rfx_lu kernels[][2] = {LIST_KERNELS(any) EACH_SIZE(LIST_KERNELS)};
+    static const rfx_lu kernels[][2] = {LIST_KERNELS(any) EACH_SIZE(LIST_KERNELS)
+                                            EACH_LARGER(LIST_SOLVE)};
     const size_t column = (size_t)size * (is_complex ? 2 : 1);
-    *lu = kernels[size <= LARGEST_UNROLLED ? size : 0][is_complex];
+    *lu = kernels[size <= 2 * LARGEST_UNROLLED ? size : 0][is_complex];
     lu->size = size;
-    lu->a = RFX_ARRAY(double, column *((size_t)size + 1));
+    lu->a = RFX_ARRAY(double, ((size_t)size + 1) * column);
     lu->order = RFX_ARRAY(int, 2 * size);
     if (!lu->a || !lu->order) {
         return RFX_ERR_MEMORY;
     }
     lu->work = lu->a + column * (size_t)size;
-
     return RFX_OK;
 }
 

@@ -35,7 +35,7 @@ static void patterns_are_found_exactly(void **state)
 static void large_patterns_take_few_calls(void **state)
 {
     (void)state;
-    assert_in_range(check_detected(linear_grid(20000, 1, 1, false)), 1, 350);
+    assert_in_range(check_detected(linear_grid(100000, 1, 1, false)), 1, 400);
     assert_in_range(check_detected(linear_grid(50, 2, 2, true)), 1, 700);
 }
 
