@@ -1,5 +1,6 @@
 /* Steady-state gains G = D - C A^-1 B, which need no matrix, and Bristol's array G .* G^-T. */
 #include "analysis/linearization.h"
+#include "base/blas.h"
 #include "base/error.h"
 
 #include <math.h>
@@ -93,7 +94,9 @@ static bool relative_gain_array(int n, const double *gains, double *array, int *
         inverse[i * n + i] = 1;
     }
     int info = 0;
+    rfx_blas_enter();
     dgesv_(&n, &n, array, &n, pivots, inverse, &n, &info);
+    rfx_blas_leave();
     bool regular = info == 0;
     for (int k = 0; regular && k < n * n; k++) {
         array[k] = gains[k] * inverse[k % n * n + k / n];

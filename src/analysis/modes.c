@@ -1,5 +1,6 @@
 #include "analysis/modes.h"
 
+#include "base/blas.h"
 #include "base/error.h"
 
 #include <complex.h>
@@ -25,8 +26,10 @@ static rfx_status eigenvalues(int n, double *a, double *values, double *vectors,
         return RFX_OUT_OF_MEMORY(error);
     }
     int info = 0;
+    rfx_blas_enter();
     dgeev_("N", vectors ? "V" : "N", &n, a, &n, values, values + n, NULL, &n, vectors, &n, work,
            &work_size, &info, 1, 1);
+    rfx_blas_leave();
     free(work);
     return info == 0 ? RFX_OK
                      : RFX_FAILURE(error, RFX_ERR_CONVERGENCE, "the eigenvalues did not converge");

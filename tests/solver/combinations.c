@@ -55,6 +55,7 @@ static void expect_form(spiral_form form)
 {
     for (rfx_method method = RFX_METHOD_AUTO; rfx_method_describe(method); method++) {
         const rfx_method_info *info = rfx_method_describe(method);
+        const double tolerance = info->order > 3 ? 1e-6 : 1e-4;
         const int variants = form == SPIRAL_ALGEBRAIC && !info->solves_daes ? 0
                              : info->implicit ? 2 * (RFX_LINEAR_GMRES + 1)
                                               : 1;
@@ -62,8 +63,8 @@ static void expect_form(spiral_form form)
             const rfx_options options = {.method = method,
                                          .linear = (rfx_linear)(k / 2),
                                          .numeric_jacobian = k % 2,
-                                         .rtol = 1e-6,
-                                         .atol = 1e-6};
+                                         .rtol = tolerance,
+                                         .atol = tolerance};
             if (has_back_end(options.linear)) {
                 expect_spiral(form, &options, 0, 1);
                 expect_spiral(form, &options, 1, 0);

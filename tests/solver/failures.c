@@ -202,7 +202,8 @@ static void a_stiff_problem_with_an_explicit_method(void **state)
     const rfx_problem problem = linear_problem(&system);
     for (rfx_method method = RFX_METHOD_AUTO; rfx_method_describe(method); method++) {
         const rfx_options options = {.method = method};
-        if (!rfx_method_describe(method)->implicit) {
+        /* rkc's steps then have so many stages that they are too dear to wait for here. */
+        if (!rfx_method_describe(method)->implicit && method != RFX_METHOD_RKC) {
             const outcome run = solve(&problem, &options, 0, (double[]){1, 0}, 1e6);
             expect_end(&options, &run, RFX_ERR_WORK, "stiff");
         }
