@@ -44,6 +44,7 @@ library_deps = [
   cc.find_library('m'),
   dependency('lapack'),
   dependency('yaml-0.1'),
+  dependency('threads'),
   dependency('openmp', required: get_option('openmp')),
   declare_dependency(compile_args: suitesparse_args),
 ]
