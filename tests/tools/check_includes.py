@@ -6,7 +6,7 @@ from pathlib import Path
 
 # What each folder may include, besides itself and the public headers. The command, the language
 # and the models thus reach the solver only as a user's code would.
-ALLOWED = {
+ALLOWED: dict[str, set[str]] = {
     "include/reflux": set(),
     "src/base": set(),
     "src/linalg": {"base"},
