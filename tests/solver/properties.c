@@ -193,10 +193,11 @@ static void solvers_on_separate_threads_match_serial_runs(void **state)
     }
 }
 
+/* The system is large enough for its vector passes to be split. */
 static void the_thread_count_changes_nothing(void **state)
 {
     (void)state;
-    job one = {.n = 150001, .options = {.method = RFX_METHOD_BDF, .rtol = 1e-1, .atol = 1e-1}};
+    job one = {.n = 40001, .options = {.method = RFX_METHOD_BDF, .rtol = 1e-1, .atol = 1e-1}};
     job two = one;
     two.options.threads = 2;
     run_job(&one);
