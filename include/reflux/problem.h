@@ -53,6 +53,9 @@ typedef struct rfx_problem {
     /* Writes values[pattern.count], in the pattern's order; without a pattern, the whole matrix by
      * columns. Without this callback the solver takes coloured differences. */
     int (*jacobian)(double t, const double *y, double *values, void *user);
+    /* The pattern and Jacobian are known to be right, as when a program derived them: the solver
+     * then skips its spot checks against f. */
+    bool jacobian_trusted;
     bool autonomous; /* f does not depend on t between events: Rosenbrock methods skip df/dt */
 
     const bool *algebraic;    /* [n]: row i is 0 = f_i, of index 1, and y_i starts as a guess */

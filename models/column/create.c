@@ -112,6 +112,7 @@ static void describe_problem(rfx_column_model *column, int states)
         .rhs = procedures > 0 || column->has_weir ? rfx_column_rhs : rfx_column_overflow_rhs,
         .user = column,
         .jacobian = rfx_column_jacobian,
+        .jacobian_trusted = true,
         .autonomous = !ramps,
         .atol_scale = column->initial_holdup,
         .procedure_count = procedures,

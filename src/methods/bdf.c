@@ -7,7 +7,11 @@
 #include <stdlib.h>
 
 /* The share of the largest acceptable correction that the iteration may leave as error. */
-static const double NEWTON_SHARE = 0.04;
+static const double NEWTON_SHARE = 0.06;
+
+/* Of the guard against ringing. */
+enum { ROUGH_STEPS = 3, SETTLING_STEPS = 15, LEAST_PATIENCE = 100 };
+static const double ROUGHNESS = 0.45; /* the ratio of the two highest differences */
 
 typedef struct bdf {
     rfx_stepper base;
@@ -17,6 +21,13 @@ typedef struct bdf {
     int next_order;
     int equal_steps; /* since the spacing or the order changed */
     int failures;    /* attempts since the latest accepted step */
+    struct {
+        int highest; /* the order allowed */
+        int rough_steps;
+        double h; /* when the order was last held down */
+        long long held_steps;
+        int patience; /* the steps after which it is let up again */
+    } guard;
 } bdf;
 
 static void start(rfx_stepper *stepper, const double *y, const double *slope)
@@ -37,6 +48,8 @@ static void start(rfx_stepper *stepper, const double *y, const double *slope)
     stepper->y = table->difference[0];
     self->next_order = 1;
     self->failures = 0;
+    memset(&self->guard, 0, sizeof self->guard);
+    self->guard.highest = RFX_BDF_MAX_ORDER;
 }
 
 static double error_at(const bdf *self, int order, double norm)
@@ -105,6 +118,69 @@ static void consider(bdf *self, int order, double norm, double margin, double *b
     }
 }
 
+/* Fits (h J)^2 v = a h J v + b v to the latest correction v. Complex roots of z^2 = a z + b are the
+ * oscillation that it consists of: returns Re z / |z|, or -1 if there is none to fear. */
+static double ringing_cosine(const bdf *self)
+{
+    const rfx_workspace *work = self->base.work;
+    const double h = self->table.h;
+    const double *correction = self->table.difference[self->table.order + 1];
+    rfx_jacobian_multiply(self->base.newton->jacobian, correction, work->scratch[0]);
+    rfx_jacobian_multiply(self->base.newton->jacobian, work->scratch[0], work->scratch[1]);
+    double vv = 0;
+    double vw = 0;
+    double ww = 0;
+    double vx = 0;
+    double wx = 0;
+    for (int i = 0; i < work->span.n; i++) {
+        const double weight = work->mass && work->mass[i] == 0 ? 0 : work->weights[i];
+        const double v = weight * correction[i];
+        const double w = weight * h * work->scratch[0][i];
+        const double x = weight * h * h * work->scratch[1][i];
+        vv += v * v;
+        vw += v * w;
+        ww += w * w;
+        vx += v * x;
+        wx += w * x;
+    }
+    const double determinant = vv * ww - vw * vw;
+    const double a = (vv * wx - vw * vx) / determinant;
+    const double size_squared = (vw * wx - ww * vx) / determinant; /* -b */
+    const bool in_danger = size_squared > 0.25 && size_squared < 100;
+    return in_danger ? a / (2 * sqrt(size_squared)) : -1;
+}
+
+/* Above order 2 the formulas are unstable for some fast oscillations. The step then stalls at the
+ * edge of stability, where ringing keeps the differences from falling with their order. The usual
+ * choice of order does not escape this, so the order is held down for as long as that pays. */
+static void guard_stability(bdf *self, double roughness, rfx_outcome *outcome)
+{
+    /* Orders 3, 4 and 5 are stable within 80, 66 and 51 degrees of the negative axis. */
+    static const double UNSTABLE_COSINE[RFX_BDF_MAX_ORDER + 1] = {1, 1, 1, -0.17, -0.41, -0.63};
+    const int order = self->table.order;
+    const double h = fabs(self->table.h);
+    const bool rough = order >= 3 && roughness > ROUGHNESS;
+    self->guard.rough_steps += rough ? 1 : -(self->guard.rough_steps > 0);
+    self->guard.held_steps++;
+    if (self->guard.rough_steps >= ROUGH_STEPS) {
+        const double cosine = ringing_cosine(self);
+        self->guard.rough_steps = 0;
+        if (cosine > UNSTABLE_COSINE[order]) {
+            self->guard.highest = order == 5 && cosine > UNSTABLE_COSINE[4] ? 3 : order - 1;
+            outcome->ringing = true;
+            self->guard.h = h;
+            self->guard.held_steps = 0;
+            self->guard.patience = 2 * self->guard.patience % 4096 + LEAST_PATIENCE;
+        }
+    }
+    const bool costly = self->guard.held_steps >= SETTLING_STEPS && h < 0.9 * self->guard.h;
+    if (self->guard.highest < RFX_BDF_MAX_ORDER &&
+        (costly || self->guard.held_steps >= self->guard.patience || h > 20 * self->guard.h)) {
+        self->guard.highest++;
+        self->guard.held_steps = 0;
+    }
+}
+
 static void accept(rfx_stepper *stepper, rfx_outcome *outcome)
 {
     bdf *self = (bdf *)stepper;
@@ -115,7 +191,12 @@ static void accept(rfx_stepper *stepper, rfx_outcome *outcome)
     rfx_bdf_advance(&self->table, work, &self->correction, &lower, &higher);
     rfx_clip(&work->problem, 0, work->span.n, stepper->y);
     self->failures = 0;
-    outcome->roughness = lower > 0 ? self->correction_norm / lower : 0;
+    guard_stability(self, lower > 0 ? self->correction_norm / lower : 0, outcome);
+    if (order > self->guard.highest) {
+        self->next_order = order - 1;
+        outcome->may_grow = false;
+        return;
+    }
     /* The formulas are stable, and the higher difference is true, once the spacing has settled. */
     outcome->may_grow = ++self->equal_steps > order;
     if (!outcome->may_grow) {
@@ -126,7 +207,7 @@ static void accept(rfx_stepper *stepper, rfx_outcome *outcome)
     if (order > 1) {
         consider(self, order - 1, lower, 1.02, &best, outcome);
     }
-    if (order < RFX_BDF_MAX_ORDER) {
+    if (order < self->guard.highest) {
         consider(self, order + 1, higher, 1.02, &best, outcome);
     }
 }
@@ -152,6 +233,6 @@ rfx_stepper *rfx_bdf_create(const rfx_stepper *base)
     self->base.ops = &ops;
     self->base.start_order = 1;
     self->base.tuning = (rfx_tuning){
-        .tightening = 0.25, .target = 0.25, .max_growth = 10, .keep_from = 0.87, .keep_to = 1.15};
+        .tightening = 0.1, .target = 0.2, .max_growth = 10, .keep_from = 0.82, .keep_to = 1.25};
     return &self->base;
 }

@@ -46,7 +46,7 @@ static rfx_status solve_stage(rfx_one_step *self, const rfx_leg *leg, const know
         .c = leg->h * table->a[i][i],
         .predicted = leg->y_new,
         .psi = psi,
-        .tolerance = rfx_one_step_stage_tolerance(self, 0.05),
+        .tolerance = rfx_one_step_stage_tolerance(self, 0.01),
     };
     rfx_sum sum;
     predict_slope(known, table->c[i], equation.c, &sum);
@@ -65,11 +65,28 @@ static rfx_status solve_stage(rfx_one_step *self, const rfx_leg *leg, const know
     return RFX_OK;
 }
 
+/* The slope at a middle stage of the step before helps to predict the first stages. It is
+ * moved out of the way into the vector of the last stage, which is f_new's anyway. */
+static void recall_step_before(rfx_one_step *self, const rfx_leg *leg, known_slopes *known)
+{
+    const int inner = self->rk->stages / 2;
+    double **kept = &self->own[self->rk->stages - 1];
+    if (rfx_one_step_moved_on(self, leg)) {
+        rfx_swap(kept, &self->own[inner]);
+    }
+    if (self->kept.h != 0) {
+        learn(known, (self->rk->c[inner] - 1) * self->kept.h / leg->h, *kept);
+    }
+}
+
 static rfx_status apply(rfx_one_step *self, const rfx_leg *leg)
 {
     const rfx_rk_table *table = self->rk;
     known_slopes known;
     known.count = 0;
+    if (self->rk->embedded_order > 0) {
+        recall_step_before(self, leg, &known);
+    }
     learn(&known, 0, leg->f);
     for (int i = 0; i < table->stages; i++) {
         if (table->a[i][i] == 0) {
@@ -96,7 +113,7 @@ rfx_formula rfx_dirk_formula(rfx_method method)
         .order = table->order,
         .error_power = paired ? table->embedded_order + 1 : 0,
         .stages = table->stages,
-        .own_vectors = table->stages - paired,
+        .own_vectors = table->stages,
         .gives_slope = true,
         .implicit = true,
         .interpolant = table->dense.degree ? RFX_TABULATED

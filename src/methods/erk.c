@@ -33,6 +33,23 @@ static double distance(const rfx_workspace *work, const double *a, const double 
     return rfx_sum_norm(work->span, &sum, work->weights);
 }
 
+/* Whether the difference of two slopes points back along the difference of their points. */
+static bool points_back(const rfx_workspace *work, const rfx_leg *leg, const double *y,
+                        const double *f)
+{
+    double along = 0;
+    double yy = 0;
+    double ff = 0;
+    for (int i = 0; i < work->span.n; i++) {
+        const double dy = (leg->y_new[i] - y[i]) * work->weights[i];
+        const double df = (leg->f_new[i] - f[i]) * work->weights[i] * leg->h;
+        along += dy * df;
+        yy += dy * dy;
+        ff += df * df;
+    }
+    return along < -0.5 * sqrt(yy * ff);
+}
+
 /* The last two stages share a time and differ mostly along the dominant eigenvector, so the ratio
  * of their slopes' difference to their own estimates the spectral radius. */
 static void sense_stiffness(rfx_one_step *self, const rfx_leg *leg, const double *before_last)
@@ -44,6 +61,8 @@ static void sense_stiffness(rfx_one_step *self, const rfx_leg *leg, const double
         const double *slope_before = self->stage[self->rk->stages - 2];
         leg->outcome->h_rho = fabs(leg->h) * distance(work, leg->f_new, slope_before) / apart;
         leg->outcome->h_pace = distance(work, leg->f_new, leg->f) / slope;
+        leg->outcome->decaying =
+            work->stats.steps < 3 && points_back(work, leg, before_last, slope_before);
     }
 }
 

@@ -6,6 +6,12 @@
 
 enum { OLDEST_JACOBIAN = 60 /* steps */ };
 
+void rfx_newton_init(rfx_newton *newton, rfx_workspace *work)
+{
+    /* The solution, and with it the Jacobian, changes by about rtol^(1/5) in a step. */
+    *newton = (rfx_newton){.work = work, .drift = 1.05 + 3 * pow(work->options.rtol, 0.2)};
+}
+
 void rfx_newton_release(rfx_newton *newton)
 {
     rfx_newton_matrix_free(newton->matrix);
@@ -125,7 +131,7 @@ bool rfx_newton_wants_jacobian(rfx_newton *newton, double c)
     }
     /* A Jacobian from a fast transient can be so much too large for the long steps that follow
      * that every correction looks converged. */
-    if (age >= OLDEST_JACOBIAN || fabs(c) > 100 * fabs(newton->jacobian_c)) {
+    if (age >= OLDEST_JACOBIAN || fabs(c) > 30 * fabs(newton->jacobian_c)) {
         return true;
     }
     if (newton->wasted == 0) {
@@ -158,38 +164,4 @@ rfx_status rfx_newton_failed(rfx_newton *newton, double t, const double *y)
         }
     }
     return RFX_ERR_CONVERGENCE;
-}
-
-rfx_status rfx_newton_misfit(rfx_newton *newton, double t, const double *y, const double *f,
-                             double *misfit)
-{
-    rfx_workspace *work = newton->work;
-    const rfx_span span = work->span;
-    double *move = work->scratch[0];
-    double *trial = work->scratch[1];
-    double *change = work->scratch[2];
-    *misfit = 0;
-    for (int i = 0; i < span.n; i++) {
-        const bool held = work->problem.nonnegative && work->problem.nonnegative[i];
-        move[i] = held && y[i] < work->atol[i] ? 0 : f[i] * (work->mass ? work->mass[i] : 1);
-    }
-    /* Far inside the tolerance, yet far above rounding. */
-    const double size = fmin(fmax(1e-3, 1e-11 / work->options.rtol), 1e3);
-    const double scale = copysign(size / rfx_norm(span, move, work->weights), newton->factored_c);
-    if (!isfinite(scale)) {
-        return RFX_OK;
-    }
-    rfx_combine_two(span, 1, y, scale, move, trial);
-    rfx_combine_two(span, 1, trial, -1, y, move);
-    RFX_TRY(rfx_rhs(work, t, trial, change));
-    rfx_combine_two(span, 1, change, -1, f, change);
-    rfx_jacobian_multiply(newton->jacobian, move, trial);
-    rfx_combine_two(span, newton->factored_c, change, -newton->factored_c, trial, change);
-    for (int i = 0; work->problem.nonnegative && i < span.n; i++) {
-        change[i] = move[i] == 0 ? 0 : change[i];
-    }
-    RFX_TRY(rfx_newton_solve(newton, change, 0.01 * size));
-    *misfit = rfx_norm(span, change, work->weights) / size;
-    work->culprit = rfx_largest(span.n, change, work->weights);
-    return RFX_OK;
 }

@@ -12,8 +12,6 @@ enum { MOST_ITERATIONS = 5, MOST_FIXED_STEP_ITERATIONS = 40 };
 static const double LARGEST_MISMATCH = 0.3;
 /* The rate is never trusted to be better than this without seeing it again. */
 static const double BEST_RATE = 0.002;
-/* An assumed rate worsens by this factor each time, so that it is soon measured again. */
-static const double RATE_DRIFT = 1.25;
 
 static double mismatch_of(const rfx_newton *newton, double c)
 {
@@ -74,7 +72,7 @@ static rfx_status correct(rfx_newton *newton, const rfx_stage_equation *equation
      * two for stiff ones: take their harmonic mean. */
     const double scale = equation->row_c ? 1 : 2 / (1 + equation->c / newton->factored_c);
     make_residual(work, equation, d, scale, f);
-    RFX_TRY(rfx_newton_solve(newton, f, 0.1 * equation->tolerance));
+    RFX_TRY(rfx_newton_solve(newton, f, 0.04 * equation->tolerance));
     newton->iterations++;
     *size = rfx_norm(work->span, f, work->weights);
     return isfinite(*size) ? RFX_OK : RFX_ERR_NOT_FINITE;
@@ -87,6 +85,7 @@ static bool within(double size, double rate, double tolerance)
 
 static void note_rate(rfx_newton *newton, double rate)
 {
+    newton->measured_c = fabs(newton->factored_c);
     newton->rate = fmax(rate, BEST_RATE);
     if (newton->jacobian_step == newton->work->stats.steps) {
         newton->fresh_rate = newton->rate;
@@ -99,10 +98,13 @@ static void note_rate(rfx_newton *newton, double rate)
 bool rfx_newton_converged_at_once(rfx_newton *newton, double size, double mismatch,
                                   double tolerance)
 {
-    if (size > 0 && !within(size, fmax(newton->rate, mismatch / 2), tolerance)) {
+    /* A Jacobian that has become too large makes corrections and errors look small, and the step
+     * grow: so much growth calls for a look at the true rate. */
+    const bool outgrown = fabs(newton->factored_c) > 3 * newton->measured_c;
+    if (size > 0 && (outgrown || !within(size, fmax(newton->rate, mismatch / 2), tolerance))) {
         return false;
     }
-    newton->rate = fmin(newton->rate * RATE_DRIFT, 1);
+    newton->rate = fmin(newton->rate * newton->drift, 1);
     return true;
 }
 

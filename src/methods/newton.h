@@ -16,10 +16,12 @@ typedef struct rfx_newton {
     double jacobian_c;       /* the c that it was taken for */
     double factored_c;       /* 0 when there are no factors of this Jacobian */
     double rate;             /* of convergence, as last seen or since inferred */
-    double fresh_rate;       /* as last seen with a new Jacobian */
-    double wasted;           /* nanoseconds of extra iterations since the Jacobian was taken */
-    int failures;            /* in a row with a new Jacobian */
-    int iterations;          /* in the present step */
+    double drift; /* an assumed rate worsens by this factor, so that it is soon measured again */
+    double measured_c; /* when the rate was last seen */
+    double fresh_rate; /* as last seen with a new Jacobian */
+    double wasted;     /* nanoseconds of extra iterations since the Jacobian was taken */
+    int failures;      /* in a row with a new Jacobian */
+    int iterations;    /* in the present step */
 } rfx_newton;
 
 /* Predicted work in rough nanoseconds, from the pattern alone. */
@@ -32,6 +34,7 @@ typedef struct rfx_costs {
     bool iterative;
 } rfx_costs;
 
+void rfx_newton_init(rfx_newton *newton, rfx_workspace *work);
 void rfx_newton_release(rfx_newton *newton);
 
 /* Forgets the Jacobian's values, as after a change to the model. */
@@ -67,11 +70,6 @@ bool rfx_newton_wants_jacobian(rfx_newton *newton, double c);
 
 /* Marks a failed iteration. Returns RFX_OK if it is worth repeating with a new Jacobian. */
 rfx_status rfx_newton_failed(rfx_newton *newton, double t, const double *y);
-
-/* How far the Jacobian is from the change of f along the motion at (t, y), as the rate at which a
- * Newton iteration would converge: near 0 if it is right. It needs factors and f = f(t, y). */
-rfx_status rfx_newton_misfit(rfx_newton *newton, double t, const double *y, const double *f,
-                             double *misfit);
 
 /* Whether a first correction of norm `size` is enough, by the rate seen before. The factors' c is
  * off by the fraction `mismatch`. */

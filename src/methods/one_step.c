@@ -62,6 +62,15 @@ void rfx_one_step_compare_pair(rfx_one_step *self, const rfx_leg *leg)
     rfx_one_step_estimate(self, leg, &sum);
 }
 
+bool rfx_one_step_moved_on(rfx_one_step *self, const rfx_leg *leg)
+{
+    const bool moved = self->kept.origin != 0 && self->kept.origin != leg->origin;
+    self->kept.h = moved ? self->kept.latest_h : self->kept.h;
+    self->kept.origin = leg->origin;
+    self->kept.latest_h = leg->h;
+    return moved;
+}
+
 double rfx_one_step_stage_tolerance(const rfx_one_step *self, double fraction)
 {
     const rfx_options *options = &self->base.work->options;
@@ -110,6 +119,22 @@ rfx_status rfx_one_step_advance(rfx_one_step *self, const rfx_leg *leg)
     return self->doubling ? advance_doubled(self, leg) : self->formula.apply(self, leg);
 }
 
+/* Raises the nonnegative states to zero, and returns whether any was below. Slopes that predict
+ * the next step would carry it off zero again, so they are forgotten. */
+static bool hold_at_zero(rfx_one_step *self)
+{
+    const rfx_workspace *work = self->base.work;
+    bool held = false;
+    for (int i = 0; i < work->span.n; i++) {
+        if (work->problem.nonnegative[i] && self->step.y_new[i] < 0) {
+            self->step.y_new[i] = self->step.f_new[i] = 0;
+            self->kept.latest_h = 0;
+            held = true;
+        }
+    }
+    return held;
+}
+
 /* What only an attempt that has passed its error test is worth: the test of its interpolant, and
  * the slope at its end. */
 static rfx_status finish(rfx_one_step *self, rfx_outcome *outcome)
@@ -128,9 +153,7 @@ static rfx_status finish(rfx_one_step *self, rfx_outcome *outcome)
     }
     if (work->problem.nonnegative) {
         outcome->error += step->outcome ? bound * rfx_negativity(work, step->y_new) : 0;
-        if (rfx_clip(&work->problem, 0, work->span.n, step->y_new) && !self->formula.implicit) {
-            has_slope = false;
-        }
+        has_slope = hold_at_zero(self) ? has_slope && self->formula.implicit : has_slope;
     }
     if (has_slope || !(outcome->error <= bound)) {
         return RFX_OK;

@@ -70,7 +70,6 @@ struct rfx_one_step {
         double h;         /* of the accepted leg whose stages `own` holds; 0 for none */
         double latest_h;
         int legs;
-        int misfits;
         double radius;
         long long factorizations; /* the count when its complex factors were made */
     } kept;
@@ -92,6 +91,10 @@ void rfx_one_step_estimate(rfx_one_step *self, const rfx_leg *leg, const rfx_sum
 
 /* The same from the two formulas of a Runge-Kutta pair. */
 void rfx_one_step_compare_pair(rfx_one_step *self, const rfx_leg *leg);
+
+/* For a formula that is never doubled: whether `leg` starts where the one before it ended. It keeps
+ * `kept.h` up to date. */
+bool rfx_one_step_moved_on(rfx_one_step *self, const rfx_leg *leg);
 
 /* How exactly a stage's equations must be solved, in units of the weights. */
 double rfx_one_step_stage_tolerance(const rfx_one_step *self, double fraction);

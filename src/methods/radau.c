@@ -173,14 +173,11 @@ static rfx_status estimate(rfx_one_step *self, const rfx_leg *leg)
 static rfx_status apply(rfx_one_step *self, const rfx_leg *leg)
 {
     const rfx_span span = self->base.work->span;
-    if (self->kept.origin != 0 && self->kept.origin != leg->origin) {
+    if (rfx_one_step_moved_on(self, leg)) {
         for (int j = 0; j < STAGES; j++) {
             rfx_swap(&self->own[SET_Z + j], &self->own[SET_PREVIOUS + j]);
         }
-        self->kept.h = self->kept.latest_h;
     }
-    self->kept.origin = leg->origin;
-    self->kept.latest_h = leg->h;
     rfx_status status = RFX_ERR_CONVERGENCE;
     while (status == RFX_ERR_CONVERGENCE) {
         RFX_TRY(prepare(self, leg));

@@ -125,6 +125,6 @@ rfx_formula rfx_rkc_formula(rfx_method method)
         .own_vectors = OWN_VECTORS,
         .gives_slope = true,
         .interpolant = RFX_HERMITE,
-        .tuning = {.tightening = 0.3, .target = 0.6, .max_growth = 8, .predictive = true},
+        .tuning = {.tightening = 0.1, .target = 0.6, .max_growth = 8, .predictive = true},
     };
 }

@@ -4,8 +4,6 @@
 
 #include <math.h>
 
-enum { MISFITS_THAT_CONDEMN = 4 };
-
 /* Whether stage i evaluates f at the same point as stage j. */
 static bool same_point(const rfx_rosenbrock_table *table, int i, int j)
 {
@@ -18,20 +16,6 @@ static bool same_point(const rfx_rosenbrock_table *table, int i, int j)
         }
     }
     return true;
-}
-
-/* A wrong Jacobian gives a wrong solution that the error estimate may not see. So the first few are
- * checked against f, and ever fewer of the rest; one misfit alone may be a kink in f. */
-static rfx_status audit(rfx_one_step *self, const rfx_leg *leg)
-{
-    const int count = ++self->kept.legs;
-    if (self->kept.misfits == 0 && (count & (count - 1)) != 0) {
-        return RFX_OK;
-    }
-    double misfit = 0;
-    RFX_TRY(rfx_newton_misfit(self->base.newton, leg->t, leg->y, leg->f, &misfit));
-    self->kept.misfits = misfit > 0.2 ? self->kept.misfits + 1 : 0;
-    return self->kept.misfits < MISFITS_THAT_CONDEMN ? RFX_OK : RFX_ERR_JACOBIAN;
 }
 
 static rfx_status linearize(rfx_one_step *self, const rfx_leg *leg, double *f_t)
@@ -47,10 +31,12 @@ static rfx_status linearize(rfx_one_step *self, const rfx_leg *leg, double *f_t)
     RFX_TRY(rfx_newton_linearize(newton, leg->t, leg->y, leg->f, c));
     if (!work->problem.autonomous) {
         RFX_TRY(rfx_time_derivative(work, leg->t, leg->h, leg->y, leg->f, f_t));
+        if (!isfinite(rfx_norm(work->span, f_t, work->weights))) {
+            return RFX_ERR_NOT_FINITE;
+        }
     }
     self->kept.origin = leg->origin;
-    RFX_TRY(rfx_newton_factor(newton, c));
-    return audit(self, leg);
+    return RFX_OK;
 }
 
 /* Points *f at f for stage i, evaluating it unless an earlier stage has. */
@@ -121,9 +107,6 @@ rfx_formula rfx_rosenbrock_formula(rfx_method method)
         .implicit = true,
         .interpolant = table->dense.degree ? RFX_TABULATED : RFX_SAMPLED,
         .dense = &table->dense,
-        .tuning = {.tightening = paired ? 0.5 : 1,
-                   .target = 0.5,
-                   .max_growth = 8,
-                   .predictive = true},
+        .tuning = {.tightening = 1, .target = 0.45, .max_growth = 8, .predictive = true},
     };
 }

@@ -33,7 +33,8 @@ typedef struct rfx_outcome {
     double euler_error; /* erk32: that of Euler's method over half the step */
     double h_rho;       /* |h| times the spectral radius */
     double h_pace;      /* |h| times the rate at which the solution itself changes course */
-    double roughness;   /* bdf: the ratio of its two highest differences */
+    bool decaying;      /* that fastest mode dies out rather than oscillates; early in a run only */
+    bool ringing;       /* bdf: fast oscillations have just forced its order down */
 } rfx_outcome;
 
 typedef struct rfx_stepper_ops {

@@ -6,6 +6,8 @@
 
 /* A block stays in registers while every term is added to it. */
 enum { BLOCK = 32, LINE = 8 };
+/* Below this length, plain code beats the call to a vectorised pass. */
+enum { SHORT = 13 };
 
 typedef struct combination {
     const rfx_sum *sum;
@@ -69,9 +71,46 @@ RFX_CLONES static rfx_peaks store_pass(const void *arguments, int from, int to)
     return (rfx_peaks){0, 0};
 }
 
-void rfx_combine_long(rfx_span span, const rfx_sum *sum, double *out)
+RFX_INLINE void combine_short(int n, const rfx_sum *sum, double *out)
 {
-    rfx_run(span, store_pass, &(combination){.sum = sum, .out = out});
+    double values[SHORT];
+    for (int i = 0; i < n; i++) {
+        values[i] = sum->weights[0] * sum->vectors[0][i];
+    }
+    for (int j = 1; j < sum->count; j++) {
+        for (int i = 0; i < n; i++) {
+            values[i] += sum->weights[j] * sum->vectors[j][i];
+        }
+    }
+    for (int i = 0; i < n; i++) {
+        out[i] = values[i];
+    }
+}
+
+/* With the length a constant, the sums stay in registers. */
+#define SHORT_CASE(n)                                                                              \
+    case n:                                                                                        \
+        combine_short(n, sum, out);                                                                \
+        break
+
+void rfx_combine(rfx_span span, const rfx_sum *sum, double *out)
+{
+    switch (span.n) {
+        SHORT_CASE(1);
+        SHORT_CASE(2);
+        SHORT_CASE(3);
+        SHORT_CASE(4);
+        SHORT_CASE(5);
+        SHORT_CASE(6);
+        SHORT_CASE(7);
+        SHORT_CASE(8);
+        SHORT_CASE(9);
+        SHORT_CASE(10);
+        SHORT_CASE(11);
+        SHORT_CASE(12);
+    default:
+        rfx_run(span, store_pass, &(combination){.sum = sum, .out = out});
+    }
 }
 
 RFX_CLONES static rfx_peaks sum_norm_pass(const void *arguments, int from, int to)
@@ -99,8 +138,8 @@ RFX_CLONES static rfx_peaks sum_norm_pass(const void *arguments, int from, int t
 
 double rfx_sum_norm(rfx_span span, const rfx_sum *sum, const double *weights)
 {
-    if (span.n < RFX_SHORT_VECTOR) {
-        double values[RFX_SHORT_VECTOR];
+    if (span.n < SHORT) {
+        double values[SHORT];
         rfx_combine(span, sum, values);
         return rfx_norm(span, values, weights);
     }
@@ -125,7 +164,7 @@ RFX_CLONES static rfx_peaks norm_pass(const void *arguments, int from, int to)
 
 double rfx_norm(rfx_span span, const double *x, const double *weights)
 {
-    if (span.n < RFX_SHORT_VECTOR) {
+    if (span.n < SHORT) {
         return rfx_peak_value(weighted_peak(x, weights, 0, span.n));
     }
     const double *const pair[] = {x, weights};

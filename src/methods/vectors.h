@@ -7,10 +7,7 @@
 #include <stdint.h>
 #include <string.h>
 
-enum {
-    RFX_MAX_TERMS = 16,
-    RFX_SHORT_VECTOR = 12 /* below this, a plain loop beats a call to a vectorised one */
-};
+enum { RFX_MAX_TERMS = 16 };
 
 /* The vectors' length, and how many threads may work on them. */
 typedef struct rfx_span {
@@ -81,23 +78,8 @@ static inline rfx_peaks rfx_run(rfx_span span, rfx_pass *pass, const void *argum
     return span.threads > 1 ? rfx_run_threaded(span, pass, arguments) : pass(arguments, 0, span.n);
 }
 
-void rfx_combine_long(rfx_span span, const rfx_sum *sum, double *out);
-
 /* out = sum; `out` may be one of its vectors. */
-static inline void rfx_combine(rfx_span span, const rfx_sum *sum, double *out)
-{
-    if (span.n >= RFX_SHORT_VECTOR) {
-        rfx_combine_long(span, sum, out);
-        return;
-    }
-    for (int i = 0; i < span.n; i++) {
-        double value = sum->weights[0] * sum->vectors[0][i];
-        for (int j = 1; j < sum->count; j++) {
-            value += sum->weights[j] * sum->vectors[j][i];
-        }
-        out[i] = value;
-    }
-}
+void rfx_combine(rfx_span span, const rfx_sum *sum, double *out);
 
 /* out = a x + b y. */
 static inline void rfx_combine_two(rfx_span span, double a, const double *x, double b,

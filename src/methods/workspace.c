@@ -1,39 +1,16 @@
 #include "methods/workspace.h"
 
+#include "base/array.h"
 #include "base/error.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <sys/mman.h>
 
-enum {
-    LINE_BYTES = 64,
-    HUGE_PAGE_BYTES = 2 * 1024 * 1024,
-    THREADED_STATES = 30000 /* below this, waking threads costs more than a pass */
-};
+enum { THREADED_STATES = 30000 }; /* below this, waking threads costs more than a pass */
 
 /* Whole cache lines, and an odd number of them so that vectors do not share cache sets. */
 static size_t vector_stride(int n)
 {
-    const size_t line = LINE_BYTES / sizeof(double);
-    return (((size_t)n + line - 1) / line | 1U) * line;
-}
-
-static double *allocate_vectors(rfx_workspace *work, int count)
-{
-    const size_t bytes = (size_t)count * work->stride * sizeof(double);
-    const size_t alignment = bytes >= HUGE_PAGE_BYTES ? HUGE_PAGE_BYTES : LINE_BYTES;
-    work->memory = malloc(bytes + alignment);
-    if (!work->memory) {
-        return NULL;
-    }
-    char *start = (char *)work->memory + (alignment - (uintptr_t)work->memory % alignment);
-#ifdef MADV_HUGEPAGE
-    if (alignment == HUGE_PAGE_BYTES) {
-        madvise(start, bytes, MADV_HUGEPAGE); /* only a hint: far fewer page faults */
-    }
-#endif
-    return (double *)start;
+    return (((size_t)n + RFX_LINE_DOUBLES - 1) / RFX_LINE_DOUBLES | 1U) * RFX_LINE_DOUBLES;
 }
 
 static bool any(const bool *flags, int n)
@@ -85,7 +62,7 @@ rfx_status rfx_workspace_init(rfx_workspace *work, const rfx_problem *problem,
                                work->problem.nonnegative ? &work->clipped : NULL,
                                problem->autonomous ? NULL : &work->extrapolated};
     const int most = (int)(sizeof wanted / sizeof *wanted);
-    work->pool = allocate_vectors(work, most + pool_vectors);
+    work->pool = work->memory = RFX_ARRAY(double, (size_t)(most + pool_vectors) * work->stride);
     if (!work->pool) {
         return RFX_OUT_OF_MEMORY(&work->error);
     }
@@ -102,7 +79,7 @@ rfx_status rfx_workspace_init(rfx_workspace *work, const rfx_problem *problem,
 
 void rfx_workspace_release(rfx_workspace *work)
 {
-    free(work->memory);
+    rfx_array_free(work->memory);
 }
 
 typedef struct weighing {

@@ -35,7 +35,7 @@ typedef struct rfx_workspace {
     size_t stride;
     double *extrapolated;
     double *clipped;
-    void *memory;
+    double *memory;
 } rfx_workspace;
 
 /* Copies the problem and options, and allocates a pool of `pool_vectors`. */

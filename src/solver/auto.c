@@ -7,12 +7,13 @@
 #include <math.h>
 
 enum {
-    SMALL_SYSTEM = 16,     /* unknowns, up to which a factorisation costs about a solve */
-    STIFF_SCORE = 3,       /* steps at the limit of stability that show stiffness */
+    SMALL_SYSTEM = 16, /* unknowns, up to which a factorisation costs about a solve */
+    CLEAR_SIGN = 10,   /* the score of a step that is plainly stiff */
+    STIFF_SCORE = 30,
     WORTHWHILE_STEPS = 12, /* explicit ones; fewer do not pay for a Jacobian */
-    LASTING_STEPS = 30,    /* an explicit spell shorter than this was not worth the two switches */
+    LASTING_STEPS = 40,    /* a spell shorter than this was not worth the two switches */
     REVIEW_STEPS = 6,
-    TRAPPED_STEPS = 40
+    RINGS_BEFORE_TRIAL = 3
 };
 
 static bool is_barred(const rfx_solver *solver, rfx_method method)
@@ -20,98 +21,195 @@ static bool is_barred(const rfx_solver *solver, rfx_method method)
     return solver->switching.barred >> method & 1U;
 }
 
+static bool is_small(const rfx_solver *solver)
+{
+    return solver->work.span.n + solver->work.problem.procedure_count <= SMALL_SYSTEM;
+}
+
+static rfx_method stiff_one_step_method(const rfx_solver *solver)
+{
+    const rfx_workspace *work = &solver->work;
+    /* Rosenbrock methods feel every error in J, and in df/dt, which is a difference. */
+    const bool exact = rfx_jacobian_is_exact(solver->newton.jacobian) &&
+                       (work->problem.autonomous || work->options.rtol >= 1e-9);
+    return exact && !is_barred(solver, RFX_METHOD_RODAS5P) ? RFX_METHOD_RODAS5P : RFX_METHOD_RADAU5;
+}
+
 rfx_status rfx_auto_stiff_method(rfx_solver *solver, rfx_method *method)
 {
     rfx_workspace *work = &solver->work;
     RFX_TRY(rfx_newton_analyse(&solver->newton, solver->info.t, solver->y, NULL));
-    const bool small = work->span.n + work->problem.procedure_count <= SMALL_SYSTEM;
-    const bool exact = rfx_jacobian_is_exact(solver->newton.jacobian);
-    if (small && exact && !is_barred(solver, RFX_METHOD_RODAS5P)) {
-        *method = RFX_METHOD_RODAS5P;
-    } else {
-        *method = small || is_barred(solver, RFX_METHOD_BDF) ? RFX_METHOD_RADAU5 : RFX_METHOD_BDF;
-    }
+    /* BDF gains as the tolerance tightens and the system grows, and loses by every restart. */
+    const double loose = work->span.n <= 4 ? 1e-6 : 1e-4;
+    const bool one_step =
+        is_small(solver) && (work->options.rtol >= loose || work->stats.events > 2);
+    *method = one_step ? stiff_one_step_method(solver) : RFX_METHOD_BDF;
     return RFX_OK;
 }
 
-/* Stiff: the step is near the limit of stability (3.3), or the fastest mode is far faster than the
- * solution and still sets the step. */
-static rfx_method observe_explicit(rfx_solver *solver, const rfx_outcome *outcome)
+/* The predicted cost of a unit of time, with steps of length h. */
+static double cost_rate(rfx_solver *solver, rfx_method method, double h, double radius)
+{
+    const rfx_costs costs = rfx_newton_costs(&solver->newton);
+    const double iteration = costs.rhs + costs.solve;
+    const double renewal = costs.factor + costs.jacobian;
+    switch (method) {
+    case RFX_METHOD_DOPRI5:
+        return (6 * costs.rhs + 50 * costs.pass) / fmin(h, 1.5 / radius);
+    case RFX_METHOD_RKC:
+        return (sqrt(4 + 1.8 * h * radius) * (costs.rhs + 6 * costs.pass) + 15 * costs.pass) / h;
+    case RFX_METHOD_RODAS5P:
+        return (9 * iteration + renewal + 110 * costs.pass) / h;
+    case RFX_METHOD_RADAU5:
+        return (9 * costs.rhs + 13 * costs.solve + 2 * renewal + 120 * costs.pass) / h;
+    default:
+        return (1.15 * iteration + renewal / 12 + 25 * costs.pass) / h;
+    }
+}
+
+/* With a cheap factorisation a step of BDF costs little more than a call of f, so a large problem
+ * need not wait until stability binds: it is enough that it will. */
+static bool stiffness_lies_ahead(rfx_solver *solver, const rfx_outcome *outcome)
+{
+    const double h_rho_left =
+        outcome->h_rho * (solver->work.t_end - solver->info.t) / solver->info.h;
+    return outcome->decaying && h_rho_left > 100 && !is_small(solver) &&
+           solver->work.problem.pattern.count > 0 &&
+           rfx_newton_analyse(&solver->newton, solver->info.t, solver->state, NULL) == RFX_OK &&
+           cost_rate(solver, RFX_METHOD_BDF, 1, 0) < cost_rate(solver, RFX_METHOD_DOPRI5, 1, 0);
+}
+
+/* Stiff: the step is near the limit of stability (3.3), or a mode far faster than the solution
+ * still sets it. */
+static int stiffness_score(const rfx_outcome *outcome)
+{
+    const bool outpaced = outcome->h_rho > 8 * outcome->h_pace;
+    if (outcome->h_rho > (outpaced ? 0.8 : 2.5)) {
+        return CLEAR_SIGN;
+    }
+    return outpaced && outcome->h_rho > 0.03 ? 1 : -CLEAR_SIGN;
+}
+
+/* Leaves an explicit method, and learns from how long it lasted. */
+static rfx_method go_implicit(rfx_solver *solver)
 {
     rfx_switching *switching = &solver->switching;
-    rfx_evidence *evidence = &switching->evidence;
-    const bool stiff =
-        outcome->h_rho > 2.5 || (outcome->h_rho > 0.3 && outcome->h_rho > 8 * outcome->h_pace);
-    evidence->score = stiff ? evidence->score + 1 : evidence->score - (evidence->score > 0);
-    const double left = fabs((solver->work.t_end - solver->info.t) / solver->h);
-    if (evidence->score < STIFF_SCORE ||
-        (left < WORTHWHILE_STEPS && evidence->score < 2 * WORTHWHILE_STEPS)) {
-        return RFX_METHOD_DOPRI5;
-    }
-    const bool returned = solver->work.stats.switch_count > 0;
-    const bool lasted = evidence->steps >= LASTING_STEPS;
-    switching->reluctance = returned && !lasted ? 2 * switching->reluctance % 4096 + 1 : 0;
+    const bool in_vain =
+        solver->work.stats.switch_count > 0 && switching->evidence.steps < LASTING_STEPS;
+    switching->reluctance =
+        in_vain ? 2 * switching->reluctance % 4096 + 1 : switching->reluctance / 2;
     return RFX_METHOD_AUTO;
 }
 
-/* BDF above order 2 is unstable for fast oscillations. Its step then stalls at the edge of
- * stability, where the ringing keeps the differences from falling with their order. */
-static bool is_trapped(rfx_evidence *evidence, const rfx_outcome *outcome, double h)
+static rfx_method observe_dopri5(rfx_solver *solver, const rfx_outcome *outcome)
 {
-    if (h > 2 * evidence->marked_h) {
-        evidence->marked_h = h;
-        evidence->rough_steps = 0;
-    }
-    const bool rough = outcome->order >= 3 && outcome->roughness > 0.6;
-    evidence->rough_steps += rough ? 1 : -(evidence->rough_steps > 0);
-    return evidence->rough_steps >= TRAPPED_STEPS;
+    rfx_evidence *evidence = &solver->switching.evidence;
+    evidence->score += stiffness_score(outcome);
+    evidence->score = evidence->score > 0 ? evidence->score : 0;
+    const bool nearly_done =
+        fabs((solver->work.t_end - solver->info.t) / solver->h) < WORTHWHILE_STEPS;
+    const int needed = nearly_done ? 2 * WORTHWHILE_STEPS * CLEAR_SIGN : STIFF_SCORE;
+    return evidence->score >= needed || stiffness_lies_ahead(solver, outcome) ? go_implicit(solver)
+                                                                              : RFX_METHOD_DOPRI5;
 }
 
-/* Whether dopri5 would be cheaper over the same time. */
-static bool explicit_would_pay(rfx_solver *solver, double h_rho)
+/* RKC's step over BDF's: of order 2, it falls behind as the tolerance tightens. */
+static double rkc_step_ratio(const rfx_solver *solver)
 {
-    if (solver->stepper->method != RFX_METHOD_BDF) {
-        return h_rho < 1;
-    }
-    /* A BDF step is about a third as long, and a return to BDF starts again at order 1. */
-    const rfx_costs costs = rfx_newton_costs(&solver->newton);
-    const double implicit = 1.3 * (costs.rhs + costs.solve) + 25 * costs.pass +
-                            (costs.factor + costs.jacobian / 2) / 10;
-    const double explicit = (6 * costs.rhs + 50 * costs.pass) * fmax(1.0 / 3, h_rho / 1.5);
-    return h_rho < 1 && 1.5 * explicit < implicit;
+    return fmin(1, pow(solver->work.options.rtol / 3e-3, 0.2));
 }
 
-static rfx_method observe_implicit(rfx_solver *solver, const rfx_outcome *outcome)
+/* RKC pays where solves are iterative and dear, and it is stable only near the real axis. */
+static bool rkc_would_pay(rfx_solver *solver, double h)
+{
+    rfx_jacobian *jacobian = solver->newton.jacobian;
+    const double h_rkc = h * rkc_step_ratio(solver);
+    if (is_barred(solver, RFX_METHOD_RKC) || !rfx_newton_costs(&solver->newton).iterative ||
+        cost_rate(solver, RFX_METHOD_RKC, h_rkc, rfx_jacobian_norm(jacobian)) >
+            0.5 * cost_rate(solver, RFX_METHOD_BDF, h, 0)) {
+        return false;
+    }
+    solver->switching.barred |= h_rkc * rfx_jacobian_skew(jacobian) < 1 ? 0 : 1U << RFX_METHOD_RKC;
+    return !is_barred(solver, RFX_METHOD_RKC);
+}
+
+static rfx_method review_rkc(rfx_solver *solver, const rfx_outcome *outcome)
+{
+    const double h = fabs(solver->info.h);
+    const double rate = cost_rate(solver, RFX_METHOD_RKC, h, outcome->h_rho / h);
+    const bool beaten =
+        rate > 1.5 * cost_rate(solver, RFX_METHOD_BDF, h / rkc_step_ratio(solver), 0);
+    solver->switching.evidence.score += beaten ? 1 : 0;
+    return solver->switching.evidence.score >= 2 ? go_implicit(solver) : RFX_METHOD_RKC;
+}
+
+static bool dopri5_would_pay(rfx_solver *solver, double h)
+{
+    const rfx_method present = solver->stepper->method;
+    /* Its steps are some three times BDF's; and a return to BDF starts again at order 1. */
+    const bool from_bdf = present == RFX_METHOD_BDF;
+    const double h_explicit = from_bdf ? 2.5 * h : h;
+    const double bar = cost_rate(solver, present, h, 0) * (from_bdf ? 0.6 : 1);
+    /* Steps that are still growing fast say little of what accuracy needs. */
+    if (fabs(solver->h) > 2 * fabs(solver->info.h) ||
+        cost_rate(solver, RFX_METHOD_DOPRI5, h_explicit, 0) > bar) {
+        return false;
+    }
+    rfx_jacobian *jacobian = solver->newton.jacobian;
+    /* The norm is far cheaper than the radius, and is seldom a thousand times too large. */
+    return h_explicit * rfx_jacobian_norm(jacobian) < 1000 &&
+           h_explicit * rfx_jacobian_spectral_radius(jacobian) < 0.8;
+}
+
+/* Where BDF rings again and again, an A-stable method gets a trial. */
+static rfx_method observe_ringing(rfx_solver *solver, double h)
+{
+    rfx_switching *switching = &solver->switching;
+    if (++switching->evidence.score < RINGS_BEFORE_TRIAL << 2 * switching->failed_trials) {
+        return RFX_METHOD_BDF;
+    }
+    switching->rate_to_beat = cost_rate(solver, RFX_METHOD_BDF, h, 0);
+    return stiff_one_step_method(solver);
+}
+
+static rfx_method review_implicit(rfx_solver *solver, double h)
+{
+    rfx_switching *switching = &solver->switching;
+    const rfx_method present = solver->stepper->method;
+    if (present != RFX_METHOD_BDF && switching->rate_to_beat > 0 &&
+        switching->evidence.steps >= 2 * REVIEW_STEPS) {
+        const bool won = cost_rate(solver, present, h, 0) < switching->rate_to_beat;
+        switching->rate_to_beat = 0;
+        switching->failed_trials += !won && switching->failed_trials < 10;
+        return won ? present : RFX_METHOD_BDF;
+    }
+    if (solver->work.mass || switching->rate_to_beat > 0) {
+        return present;
+    }
+    if (dopri5_would_pay(solver, h)) {
+        return RFX_METHOD_DOPRI5;
+    }
+    return present == RFX_METHOD_BDF && rkc_would_pay(solver, h) ? RFX_METHOD_RKC : present;
+}
+
+rfx_method rfx_auto_observe(rfx_solver *solver, const rfx_outcome *outcome)
 {
     rfx_switching *switching = &solver->switching;
     rfx_evidence *evidence = &switching->evidence;
     const rfx_method present = solver->stepper->method;
     const double h = fmax(fabs(solver->info.h), fabs(solver->h));
-    if (present == RFX_METHOD_BDF && is_trapped(evidence, outcome, h)) {
-        switching->barred |= 1U << RFX_METHOD_BDF;
-        return RFX_METHOD_AUTO;
+    evidence->steps++;
+    if (present == RFX_METHOD_DOPRI5) {
+        return observe_dopri5(solver, outcome);
+    }
+    if (outcome->ringing) {
+        return observe_ringing(solver, h);
     }
     const int interval =
-        REVIEW_STEPS * (1 + switching->reluctance) * (present == RFX_METHOD_BDF ? 5 : 1);
-    if (solver->work.mass || evidence->steps < evidence->next_review + interval) {
+        REVIEW_STEPS * (present == RFX_METHOD_BDF ? 4 : 1) * (1 + switching->reluctance);
+    if (evidence->steps < evidence->reviewed + interval) {
         return present;
     }
-    evidence->next_review = evidence->steps;
-    if (!explicit_would_pay(solver, 0)) {
-        return present;
-    }
-    const double h_rho = h * rfx_jacobian_spectral_radius(solver->newton.jacobian);
-    if (h_rho > 100) {
-        evidence->next_review += 2 * interval;
-    }
-    /* Steps that are still growing fast say little of what accuracy needs. */
-    const bool settled = fabs(solver->h) < 2 * fabs(solver->info.h);
-    return settled && explicit_would_pay(solver, h_rho) ? RFX_METHOD_DOPRI5 : present;
-}
-
-rfx_method rfx_auto_observe(rfx_solver *solver, const rfx_outcome *outcome)
-{
-    solver->switching.evidence.steps++;
-    return solver->stepper->method == RFX_METHOD_DOPRI5 ? observe_explicit(solver, outcome)
-                                                        : observe_implicit(solver, outcome);
+    evidence->reviewed = evidence->steps;
+    return present == RFX_METHOD_RKC ? review_rkc(solver, outcome) : review_implicit(solver, h);
 }

@@ -83,23 +83,6 @@ static int find_blow_up(rfx_solver *solver, int *fastest)
     return worst;
 }
 
-/* Whether what the caller gave for the Jacobian disagrees with f at the present point. */
-static bool jacobian_is_suspect(rfx_solver *solver)
-{
-    rfx_workspace *work = &solver->work;
-    rfx_newton *newton = &solver->newton;
-    const double t = rfx_allowed_time(work, solver->info.t);
-    double misfit = 0;
-    if (!newton->matrix || (!work->problem.jacobian && work->problem.pattern.count == 0)) {
-        return false;
-    }
-    return rfx_rhs(work, t, solver->state, solver->slope) == RFX_OK &&
-           rfx_newton_linearize(newton, t, solver->state, solver->slope, solver->h) == RFX_OK &&
-           rfx_newton_factor(newton, solver->h) == RFX_OK &&
-           rfx_newton_misfit(newton, t, solver->state, solver->slope, &misfit) == RFX_OK &&
-           misfit > 0.2;
-}
-
 static rfx_status explain_stall(rfx_solver *solver, rfx_status cause, const char *name)
 {
     rfx_error *error = &solver->work.error;
@@ -175,7 +158,7 @@ rfx_status rfx_diagnose(rfx_solver *solver, rfx_status cause)
     }
     work->culprit = culprit < 0 ? fastest : culprit;
     int blamed = work->culprit;
-    if (cause != RFX_ERR_JACOBIAN && cause != RFX_ERR_SINGULAR && jacobian_is_suspect(solver)) {
+    if (cause != RFX_ERR_JACOBIAN && cause != RFX_ERR_SINGULAR && rfx_jacobian_is_suspect(solver)) {
         cause = RFX_ERR_JACOBIAN;
         blamed = work->culprit;
     }

@@ -30,7 +30,8 @@ static finding judge(double start, double middle, double end)
         return straight ? CROSSING : UNRESOLVED;
     }
     const double distance = fmin(fmin(fabs(start), fabs(middle)), fabs(end));
-    if (distance >= 8 * bend) {
+    /* The bend alone vanishes where an oscillation is steepest. */
+    if (distance >= 8 * bend && distance >= fabs(end - start)) {
         return FAR;
     }
     const bool just_left_zero = straight && fabs(start) <= 1e-9 * fabs(end);
@@ -113,11 +114,7 @@ static rfx_status stop_at_crossing(rfx_solver *solver, double a, double b)
     RFX_TRY(narrow(solver, a, &b));
     events->state_due = true;
     solver->info.t = b;
-    if (b == solver->to.value) {
-        return RFX_OK;
-    }
-    solver->state = solver->y;
-    return rfx_dense_output(solver, b, 0, solver->work.span.n, solver->y);
+    return RFX_OK;
 }
 
 /* Shortens the piece from a to *b until it is resolved or as short as `finest`. */
@@ -142,12 +139,11 @@ static rfx_status resolve_piece(rfx_solver *solver, double a, double *b, double 
 rfx_status rfx_events_search(rfx_solver *solver, double from)
 {
     rfx_events *events = &solver->events;
-    const double last = solver->to.value;
+    const double last = solver->step_end;
     /* At least three pieces a step, since an interpolant may turn twice in it. */
     const double widest = 0.37 * fabs(solver->info.h);
     solver->info.t_from = from;
     solver->info.t = last;
-    solver->state = solver->stepper->y;
     events->width = events->width > 0 ? events->width : widest;
     double a = from;
     for (int pieces = 0; !events->state_due && (pieces == 0 || a != last); pieces++) {
@@ -166,5 +162,10 @@ rfx_status rfx_events_search(rfx_solver *solver, double from)
         rfx_swap(&events->values, &events->end);
         a = b;
     }
-    return RFX_OK;
+    if (solver->info.t == solver->to.value) {
+        solver->state = solver->stepper->y;
+        return RFX_OK;
+    }
+    solver->state = solver->y;
+    return rfx_dense_output(solver, solver->info.t, 0, solver->work.span.n, solver->y);
 }

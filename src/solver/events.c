@@ -120,6 +120,7 @@ static rfx_status start_afresh(rfx_solver *solver, double after)
     solver->trouble = RFX_ERR_STEP_SIZE;
     RFX_TRY(rfx_validate_start(&work->problem, t, solver->y, work->t_end, &work->error));
     open_segment(solver, after);
+    rfx_sign_guard_note(solver);
     rfx_newton_invalidate(&solver->newton);
     if (work->mass) {
         RFX_TRY(rfx_make_consistent(solver));
@@ -136,6 +137,7 @@ rfx_status rfx_events_begin(rfx_solver *solver, bool resumed)
     events->at_break = false;
     events->state_due = false;
     events->width = 0;
+    events->gap = INFINITY;
     RFX_TRY(start_afresh(solver, resumed ? t : nextafter(t, -solver->direction * INFINITY)));
     for (int i = 0; i < solver->work.problem.event_count; i++) {
         events->positive[i] = events->values[i] > 0;
@@ -164,10 +166,18 @@ static rfx_status check_crowding(rfx_solver *solver, int event, bool rising)
     rfx_events *events = &solver->events;
     double *last = &events->last_fired[2 * event + rising];
     const double t = solver->info.t;
-    const double gap = fabs(t - *last) / fmax(fabs(t), fabs(solver->info.h));
+    const double scale = fmax(fabs(t), fabs(solver->info.h));
+    const double gap = fabs(t - *last);
+    const double ratio = events->latest == event && isfinite(events->gap) ? gap / events->gap : 1;
+    /* Where the gaps keep shrinking, look ahead: the next but one may be below rounding. */
+    const double ahead = ratio < 1 && events->shrinking ? gap * ratio * ratio : gap;
     *last = t;
-    events->quick_firings = gap < 1e-11 ? events->quick_firings + 1 : 0;
-    const bool crowded = gap < 2e-13 || events->quick_firings >= QUICK_FIRINGS_THAT_CONDEMN;
+    events->latest = event;
+    events->gap = gap;
+    events->shrinking = ratio < 1;
+    events->quick_firings = gap < 1e-11 * scale ? events->quick_firings + 1 : 0;
+    const bool crowded = gap < 2e-13 * scale || ahead < 1e-14 * scale ||
+                         events->quick_firings >= QUICK_FIRINGS_THAT_CONDEMN;
     return crowded ? rfx_events_chatter(solver) : RFX_OK;
 }
 
@@ -192,8 +202,8 @@ static rfx_status fire_state_events(rfx_solver *solver, bool located, rfx_action
                 : RFX_STOP;
         RFX_TRY(obey(solver, action, strongest));
         if (action == RFX_RESTART) {
-            events->latest = i;
             RFX_TRY(located ? check_crowding(solver, i, rising) : RFX_OK);
+            events->latest = i;
         }
     }
     return RFX_OK;
@@ -202,6 +212,7 @@ static rfx_status fire_state_events(rfx_solver *solver, bool located, rfx_action
 static rfx_status fire_time_event(rfx_solver *solver, rfx_action *strongest)
 {
     const rfx_problem *problem = &solver->work.problem;
+    solver->events.gap = INFINITY;
     *strongest = *strongest > RFX_RESTART ? *strongest : RFX_RESTART;
     if (solver->events.time_event != solver->info.t || !problem->on_time_event) {
         return RFX_OK;
@@ -215,7 +226,8 @@ rfx_status rfx_events_handle(rfx_solver *solver)
     rfx_events *events = &solver->events;
     const double t = solver->info.t;
     const bool time_due = events->break_ahead && t == events->segment_end;
-    if (!time_due && !events->state_due) {
+    const bool repair_due = solver->sign_guard.due && t == solver->step_end;
+    if (!time_due && !events->state_due && !repair_due) {
         return RFX_OK;
     }
     if (solver->state != solver->y) {
@@ -223,6 +235,10 @@ rfx_status rfx_events_handle(rfx_solver *solver)
         solver->state = solver->y;
     }
     rfx_action action = RFX_CONTINUE;
+    if (repair_due) {
+        rfx_sign_guard_repair(solver);
+        action = RFX_RESTART;
+    }
     events->state_due = false;
     events->at_break = time_due;
     RFX_TRY(fire_state_events(solver, true, &action));

@@ -21,7 +21,9 @@ typedef struct rfx_events {
     double *last_fired; /* two an event, one for each direction */
     int quick_firings;  /* in a row */
     int latest;         /* the event that last changed something */
-    double width;       /* of time, over which g is resolved; 0 at first */
+    double gap; /* between the last two firings of the event behind the latest start, or infinite */
+    bool shrinking; /* that gap was shorter than the one before */
+    double width;   /* of time, over which g is resolved; 0 at first */
 } rfx_events;
 
 rfx_status rfx_events_init(rfx_solver *solver);

@@ -1,4 +1,5 @@
 library_sources += files(
+  'audit.c',
   'auto.c',
   'consistent.c',
   'control.c',
@@ -6,6 +7,7 @@ library_sources += files(
   'event_search.c',
   'events.c',
   'names.c',
+  'sign_guard.c',
   'solver.c',
   'start.c',
   'step.c',

@@ -5,6 +5,7 @@
 #include "methods/stepper.h"
 #include "solver/control.h"
 #include "solver/events.h"
+#include "solver/sign_guard.h"
 #include "solver/switching.h"
 
 enum { RFX_MAX_STEPPERS = 5 };
@@ -27,6 +28,13 @@ typedef struct rfx_watch {
     int stalls;
 } rfx_watch;
 
+/* The latest spot check of the Jacobian. */
+typedef struct rfx_audit {
+    double h;
+    long long steps;
+    int misfits; /* in a row */
+} rfx_audit;
+
 struct rfx_solver {
     rfx_workspace work;
     rfx_newton newton;
@@ -36,12 +44,15 @@ struct rfx_solver {
     rfx_switching switching;
     rfx_events events;
     rfx_watch watch;
+    rfx_audit audit;
+    rfx_sign_guard sign_guard;
 
     double direction; /* +1 or -1 */
     double started;   /* the time of t0 or of the latest event */
     rfx_time from;    /* the two ends of the latest accepted step */
     rfx_time to;
-    double h; /* proposed for the next step; 0 to estimate it */
+    double step_end; /* how far that step stands: `to`, unless the sign guard cut it */
+    double h;        /* proposed for the next step; 0 to estimate it */
     double longest_step;
     rfx_status trouble; /* why the latest rejected attempt was rejected */
     rfx_step_info info; /* info.t is the present time: `to`, unless an event lies before that */
@@ -52,8 +63,9 @@ struct rfx_solver {
     double *dominant; /* the power method's vector */
     bool dominant_warm;
 
-    bool built;       /* so that it can be restarted */
-    bool needs_start; /* the stepper does not hold the present state */
+    long long repaired_at; /* the count of steps when a DAE was last made consistent again */
+    bool built;            /* so that it can be restarted */
+    bool needs_start;      /* the stepper does not hold the present state */
     rfx_status status;
 };
 
@@ -88,6 +100,11 @@ rfx_status rfx_diagnose(rfx_solver *solver, rfx_status cause);
 rfx_status rfx_diagnose_precision(rfx_solver *solver);
 /* Appends the problem's own explanation, if it has one. */
 void rfx_append_explanation(rfx_solver *solver);
+
+/* audit.c: whether what the caller gave for the Jacobian disagrees with f at the present point; and
+ * the same as a check before a step, made now and then. */
+bool rfx_jacobian_is_suspect(rfx_solver *solver);
+rfx_status rfx_audit_jacobian(rfx_solver *solver);
 
 /* watch.c */
 rfx_status rfx_watch_progress(rfx_solver *solver);

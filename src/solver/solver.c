@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-/* Where f depends on t, auto looks at it at least this often over the interval, so that a smooth
+/* Where f depends on t, it is looked at at least this often over the interval, so that a smooth
  * pulse in a quiet stretch is not stepped over. */
 enum { LEAST_STEPS = 50 };
 
@@ -53,7 +53,7 @@ static rfx_status build(rfx_solver *solver, const rfx_problem *problem, const rf
     solver->y = rfx_pool_vector(work, vectors);
     solver->slope = rfx_pool_vector(work, vectors + 1);
     solver->dominant = rfx_pool_vector(work, vectors + 2);
-    solver->newton.work = work;
+    rfx_newton_init(&solver->newton, work);
     for (int i = 0; methods[i] != RFX_METHOD_AUTO; i++) {
         solver->steppers[i] = rfx_stepper_create(methods[i], work, &solver->newton);
         if (!solver->steppers[i]) {
@@ -61,6 +61,7 @@ static rfx_status build(rfx_solver *solver, const rfx_problem *problem, const rf
         }
     }
     RFX_TRY(rfx_events_init(solver));
+    RFX_TRY(rfx_sign_guard_init(solver));
     rfx_switching_begin(solver);
     return RFX_OK;
 }
@@ -76,7 +77,7 @@ static rfx_status begin(rfx_solver *solver, double t0, const double *y0, double 
     solver->info = (rfx_step_info){
         .t_from = t0, .t = t0, .method = solver->switching.wanted, .stiffness = NAN};
     solver->watch = (rfx_watch){.steps = work->stats.steps, .events = work->stats.events, .t = t0};
-    const bool sampling = options->method == RFX_METHOD_AUTO && !work->problem.autonomous;
+    const bool sampling = !work->problem.autonomous;
     solver->longest_step = options->max_step > 0 ? options->max_step
                            : sampling ? fmax(fabs(t_end - t0) / LEAST_STEPS, RFX_SHORTEST_STEP)
                                       : INFINITY;
@@ -119,6 +120,7 @@ void rfx_solver_free(rfx_solver *solver)
         free(solver->steppers[i]);
     }
     free(solver->switching.log);
+    free(solver->sign_guard.chances);
     rfx_events_release(&solver->events);
     rfx_newton_release(&solver->newton);
     rfx_workspace_release(&solver->work);
@@ -134,7 +136,33 @@ static rfx_status step_with_present_method(rfx_solver *solver)
         RFX_TRY(rfx_start_stepper(solver));
     }
     RFX_TRY(rfx_watch_progress(solver));
+    RFX_TRY(rfx_audit_jacobian(solver));
     return rfx_take_step(solver);
+}
+
+/* No step, however short, recovers from one that left its algebraic states off their equations.
+ * Returns whether they were put back, and the step is worth another try. */
+static bool repair_constraints(rfx_solver *solver, rfx_status failure)
+{
+    rfx_workspace *work = &solver->work;
+    const bool stalled = failure == RFX_ERR_STEP_SIZE || failure == RFX_ERR_CONVERGENCE;
+    if (!work->mass || !stalled || work->stats.steps < solver->repaired_at + 5) {
+        return false;
+    }
+    const rfx_error diagnosis = work->error;
+    solver->repaired_at = work->stats.steps;
+    rfx_detach_state(solver);
+    rfx_copy(work->span, solver->y, solver->dominant);
+    solver->h = 0;
+    /* A large move would be a jump to another branch, where this one has ended. */
+    bool repaired = rfx_make_consistent(solver) == RFX_OK;
+    rfx_combine_two(work->span, 1, solver->y, -1, solver->dominant, solver->slope);
+    repaired = repaired && rfx_norm(work->span, solver->slope, work->weights) <= 30;
+    if (!repaired) {
+        rfx_copy(work->span, solver->dominant, solver->y);
+        work->error = diagnosis;
+    }
+    return repaired;
 }
 
 static rfx_status step(rfx_solver *solver)
@@ -142,13 +170,15 @@ static rfx_status step(rfx_solver *solver)
     RFX_TRY(rfx_events_handle(solver));
     const double from = solver->info.t;
     /* After an event that changed nothing, the rest of its step still stands. */
-    if (from == solver->to.value) {
+    if (from == solver->step_end) {
         solver->work.error.message[0] = '\0';
         rfx_status status = step_with_present_method(solver);
-        if (status != RFX_OK && rfx_switching_rescue(solver, status)) {
+        if (status != RFX_OK &&
+            (rfx_switching_rescue(solver, status) || repair_constraints(solver, status))) {
             status = step_with_present_method(solver);
         }
         RFX_TRY(status);
+        RFX_TRY(rfx_sign_guard_check(solver));
     }
     return solver->work.problem.event_count > 0 ? rfx_events_search(solver, from) : RFX_OK;
 }

@@ -63,6 +63,8 @@ static rfx_status start(rfx_solver *solver)
         h = options->first_step;
     } else if (h == 0 || solver->stepper->start_order == 1) {
         RFX_TRY(estimate_first_step(solver, &h));
+        /* Motion below the tolerance, such as a ball's last bounces, would be stepped over. */
+        h = fmin(h, 0.01 * solver->events.gap);
     }
     solver->h = solver->direction * fmax(h, RFX_SHORTEST_STEP);
     solver->stepper->ops->start(solver->stepper, solver->y, solver->slope);

@@ -22,7 +22,14 @@ static double plan_step(const rfx_solver *solver, bool *lands)
     const rfx_options *options = &solver->work.options;
     const double left = fabs((solver->events.segment_end - solver->to.value) - solver->to.residue);
     const double longest = options->fixed_step > 0 ? options->fixed_step : solver->longest_step;
-    const double wanted = fabs(solver->h) < longest ? fabs(solver->h) : longest;
+    double wanted = fabs(solver->h) < longest ? fabs(solver->h) : longest;
+    /* A method that restarts at order 1 would distort motion between events that is below the
+     * tolerance, and could then miss the next. */
+    const double gap = solver->events.gap;
+    if (wanted > 0.03 * gap && solver->stepper->start_order == 1 && !(options->fixed_step > 0) &&
+        fabs(solver->to.value - solver->started) < gap) {
+        wanted = 0.03 * gap;
+    }
     /* Stretch a little rather than leave a sliver. */
     *lands = left <= 1.05 * wanted && left <= longest * (1 + 1e-9);
     return solver->direction * (*lands ? left : wanted);
@@ -57,6 +64,7 @@ static void accept(rfx_solver *solver, double h, bool lands, rfx_outcome *outcom
     work->watchful = false;
     solver->from = solver->to;
     solver->to = lands ? (rfx_time){solver->events.segment_end, 0} : add_time(solver->to, h);
+    solver->step_end = solver->to.value;
     solver->state = stepper->y;
     solver->info = (rfx_step_info){.t_from = solver->from.value,
                                    .t = solver->to.value,
@@ -150,6 +158,6 @@ void rfx_detach_state(rfx_solver *solver)
     if (solver->to.value != solver->info.t) {
         solver->to = (rfx_time){solver->info.t, 0};
     }
-    solver->info.t_from = solver->info.t;
+    solver->info.t_from = solver->step_end = solver->info.t;
     solver->needs_start = true;
 }

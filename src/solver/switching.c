@@ -84,14 +84,15 @@ bool rfx_switching_rescue(rfx_solver *solver, rfx_status failure)
 {
     rfx_switching *switching = &solver->switching;
     const rfx_method present = switching->wanted;
-    /* These two rest on what a problem may not have: a true Jacobian, and a real spectrum. */
+    /* The others have less to go wrong: BDF iterates, and is not held to a stability region. */
     const bool demanding = present == RFX_METHOD_RODAS5P || present == RFX_METHOD_RKC;
-    const bool its_fault = failure == RFX_ERR_JACOBIAN || failure == RFX_ERR_WORK;
-    if (solver->work.options.method != RFX_METHOD_AUTO || !demanding || !its_fault) {
+    if (solver->work.options.method != RFX_METHOD_AUTO || !demanding || failure != RFX_ERR_WORK ||
+        solver->work.options.max_steps > 0) {
         return false;
     }
     switching->barred |= 1U << present;
     switching->wanted = RFX_METHOD_AUTO;
+    switching->rate_to_beat = 0;
     switching->due = true;
     return true;
 }

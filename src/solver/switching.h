@@ -15,10 +15,8 @@ typedef struct rfx_detector {
 /* What auto has seen of the present method. */
 typedef struct rfx_evidence {
     long long steps;
-    int score;             /* steps that spoke for a change */
-    long long next_review; /* in `steps` */
-    int rough_steps;
-    double marked_h; /* the step when the rough ones began */
+    long long reviewed; /* `steps` at the latest review */
+    int score;          /* in favour of a change */
 } rfx_evidence;
 
 typedef struct rfx_switching {
@@ -27,8 +25,10 @@ typedef struct rfx_switching {
     bool due; /* that differs from the present method */
     rfx_detector detector;
     rfx_evidence evidence;
-    int reluctance;  /* doubles with each return to the explicit method that did not last */
-    unsigned barred; /* methods that have let this problem down, a bit each */
+    int reluctance;      /* doubles with each return to the explicit method that did not last */
+    unsigned barred;     /* methods that have let this problem down, a bit each */
+    int failed_trials;   /* of a one-step method in place of BDF */
+    double rate_to_beat; /* during such a trial, BDF's cost for a unit of time; else 0 */
 
     rfx_switch *log;
     int capacity;

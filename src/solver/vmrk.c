@@ -18,7 +18,8 @@ static bool at_equilibrium(rfx_detector *detector, bool success, bool quick)
 }
 
 /* Equations 38 and 39: finishing with DIRK32 costs as much as n + 7 explicit steps, where for a
- * sparse Jacobian its colours stand for n. Returns 0 if that many would not finish the run. */
+ * sparse Jacobian its colours stand for n (and for an exact one, its entries a row). Returns 0 if
+ * that many would not finish the run. */
 static int steps_worth_taking(rfx_solver *solver)
 {
     rfx_workspace *work = &solver->work;
@@ -27,7 +28,11 @@ static int steps_worth_taking(rfx_solver *solver)
         rfx_newton_find_pattern(&solver->newton, solver->info.t, solver->state, NULL) != RFX_OK) {
         return 0;
     }
-    const int worth = rfx_jacobian_colours(solver->newton.jacobian) + IMPLICIT_OVERHEAD;
+    rfx_jacobian *jacobian = solver->newton.jacobian;
+    const int worth =
+        IMPLICIT_OVERHEAD + (rfx_jacobian_is_exact(jacobian)
+                                 ? (int)(rfx_jacobian_nonzeros(jacobian) / work->span.n)
+                                 : rfx_jacobian_colours(jacobian));
     return needed <= worth ? worth : 0;
 }
 

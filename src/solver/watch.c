@@ -34,12 +34,13 @@ static rfx_status too_stiff(rfx_solver *solver, double steps_left)
     char name[RFX_NAME_SIZE];
     rfx_variable_name(&work->problem, rfx_largest(work->span.n, solver->dominant, work->weights),
                       name);
-    return RFX_FAILURE(&work->error, RFX_ERR_WORK,
-                       "at t = %.10g: the problem is stiff, most of all in %s: stability holds the "
-                       "explicit method %s to steps of %.3g, and %.2g more would be needed. Use "
-                       "method auto, or an implicit one such as bdf",
-                       solver->info.t, name, rfx_method_describe(solver->stepper->method)->name,
-                       fabs(solver->info.h), steps_left);
+    return RFX_FAILURE(
+        &work->error, RFX_ERR_WORK,
+        "at t = %.10g: the problem is stiff, most of all in %s: stability holds the "
+        "explicit method %s to steps of %.3g, and %.2g more would be needed. Use "
+        "method auto, or an implicit one such as bdf; to go on regardless, set a maximum of steps",
+        solver->info.t, name, rfx_method_describe(solver->stepper->method)->name,
+        fabs(solver->info.h), steps_left);
 }
 
 static rfx_status judge_window(rfx_solver *solver, long long steps)
@@ -59,7 +60,7 @@ static rfx_status judge_window(rfx_solver *solver, long long steps)
     const bool only_explicit = !rfx_method_describe(work->options.method)->implicit;
     const bool too_many = steps_left > fmax(fmin(2e7, 2e10 / work->span.n), 1e5);
     if (only_explicit && too_many && !speeding_up &&
-        rfx_measure_stiffness(solver, progress / (double)steps) > 0.02) {
+        rfx_measure_stiffness(solver, progress / (double)steps) > 0.25) {
         return too_stiff(solver, steps_left);
     }
     if (watch->stalls < STALLS_THAT_CONDEMN) {

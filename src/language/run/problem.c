@@ -214,6 +214,7 @@ void rfx_ode_pose_problem(ode_model *model)
         .user = model,
         .pattern = {parts->rows.count, parts->rows.at, parts->columns.at},
         .jacobian = jacobian,
+        .jacobian_trusted = true,
         .autonomous = true,
         .algebraic = compiled->algebraic,
         .nonnegative = model->system.nonnegative,

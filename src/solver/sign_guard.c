@@ -1,0 +1,136 @@
+#include "base/error.h"
+#include "solver/run.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* A state put back more often than this is taken to be truly driven below zero. */
+enum { CHANCES = 20, BISECTIONS = 40 };
+
+static bool is_algebraic(const rfx_workspace *work, int i)
+{
+    return work->mass && work->mass[i] == 0;
+}
+
+rfx_status rfx_sign_guard_init(rfx_solver *solver)
+{
+    const rfx_problem *problem = &solver->work.problem;
+    unsigned char *chances = solver->sign_guard.chances = malloc((size_t)problem->n);
+    if (!chances) {
+        return RFX_OUT_OF_MEMORY(&solver->work.error);
+    }
+    memset(chances, CHANCES, (size_t)problem->n);
+    return RFX_OK;
+}
+
+void rfx_sign_guard_note(rfx_solver *solver)
+{
+    const bool first = solver->work.stats.steps == 0;
+    solver->sign_guard.due = false;
+    for (int i = 0; i < solver->work.span.n; i++) {
+        if (solver->y[i] < (first ? 0 : -solver->work.atol[i])) {
+            solver->sign_guard.chances[i] = 0;
+        }
+    }
+}
+
+RFX_CLONES static bool any_slipped(int n, const double *y, const double *atol,
+                                   const unsigned char *chances)
+{
+    /* The first sweep, the usual one, leaves out the bytes so that it vectorises well. */
+    int64_t below = 0;
+    for (int i = 0; i < n; i++) {
+        below |= y[i] < -atol[i];
+    }
+    for (int i = 0; below && i < n; i++) {
+        if (chances[i] && y[i] < -atol[i]) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool has_slipped(const rfx_solver *solver, const double *y)
+{
+    return any_slipped(solver->work.span.n, y, solver->work.atol, solver->sign_guard.chances);
+}
+
+static void mark_signed(rfx_solver *solver, const double *y)
+{
+    for (int i = 0; i < solver->work.span.n; i++) {
+        solver->sign_guard.chances[i] =
+            y[i] < -solver->work.atol[i] ? 0 : solver->sign_guard.chances[i];
+    }
+}
+
+/* Whether f keeps every guarded state that is negative in solver->y from falling, were they all 0.
+ * An algebraic state is barred by a pole at 0. */
+static rfx_status is_forbidden(rfx_solver *solver, double t, bool *forbidden)
+{
+    rfx_workspace *work = &solver->work;
+    const unsigned char *chances = solver->sign_guard.chances;
+    double *raised = work->scratch[2];
+    for (int i = 0; i < work->span.n; i++) {
+        raised[i] = chances[i] && solver->y[i] < 0 ? 0 : solver->y[i];
+    }
+    const rfx_status status = rfx_rhs(work, t, raised, solver->slope);
+    *forbidden = status == RFX_OK;
+    for (int i = 0; *forbidden && i < work->span.n; i++) {
+        const double f = solver->slope[i];
+        const bool barred = is_algebraic(work, i) ? !isfinite(f) : solver->direction * f >= 0;
+        *forbidden = barred || raised[i] == solver->y[i];
+    }
+    return work->aborted ? rfx_diagnose(solver, status) : RFX_OK;
+}
+
+/* Leaves in solver->y the state at the first time that one has slipped. */
+static rfx_status find_slip(rfx_solver *solver, double *t)
+{
+    const int n = solver->work.span.n;
+    double before = solver->from.value;
+    for (int i = 0; i < BISECTIONS; i++) {
+        const double middle = before + (*t - before) / 2;
+        if (middle == before) {
+            break;
+        }
+        RFX_TRY(rfx_dense_output(solver, middle, 0, n, solver->y));
+        *(has_slipped(solver, solver->y) ? t : &before) = middle;
+    }
+    return rfx_dense_output(solver, *t, 0, n, solver->y);
+}
+
+rfx_status rfx_sign_guard_check(rfx_solver *solver)
+{
+    const double *y = solver->stepper->y;
+    if (solver->work.options.fixed_step > 0 || !has_slipped(solver, y)) {
+        return RFX_OK;
+    }
+    /* Most crossings are plainly true ones, which the step's end is enough to show. */
+    double t = solver->to.value;
+    bool forbidden = false;
+    rfx_copy(solver->work.span, y, solver->y);
+    RFX_TRY(is_forbidden(solver, t, &forbidden));
+    if (forbidden) {
+        RFX_TRY(find_slip(solver, &t));
+        RFX_TRY(is_forbidden(solver, t, &forbidden));
+    }
+    if (!forbidden) {
+        mark_signed(solver, y);
+        return RFX_OK;
+    }
+    solver->sign_guard.due = true;
+    solver->info.t = solver->step_end = t;
+    solver->state = solver->y;
+    return RFX_OK;
+}
+
+void rfx_sign_guard_repair(rfx_solver *solver)
+{
+    for (int i = 0; i < solver->work.span.n; i++) {
+        if (solver->sign_guard.chances[i] && solver->y[i] < -0.5 * solver->work.atol[i]) {
+            solver->y[i] = is_algebraic(&solver->work, i) ? solver->work.atol[i] : 0;
+            solver->sign_guard.chances[i]--;
+        }
+    }
+    solver->sign_guard.due = false;
+}
