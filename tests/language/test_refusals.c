@@ -195,7 +195,7 @@ static void limits_are_kept(void **state)
     check_all(cases, COUNT(cases), RFX_ERR_LIMIT);
     check_repeated("(", 100000, "200 levels of nesting");
     check_repeated("-", 100000, "200 levels of nesting");
-    check_repeated("y+", 20000, "10000 operations in a row");
+    check_repeated("y+", 20000, "5000 operations in a row");
     check_repeated("y", 200, "100 bytes in a name");
 }
 

@@ -157,6 +157,23 @@ static void a_long_chain_of_lets_stays_cheap(void **state)
     test_free(text);
 }
 
+static void a_line_may_be_as_long_as_the_limit(void **state)
+{
+    (void)state;
+    enum { TERMS = 4990 };
+    char *text = test_calloc(TERMS, 8);
+    int used = sprintf(text, "state y = 2\ny' = 0");
+    for (int k = 0; k < TERMS; k++) {
+        used += sprintf(text + used, " + y");
+    }
+    started run = start_text(text);
+    double *f = rates(&run);
+    assert_near(f[0], 2 * TERMS, 0);
+    free(f);
+    finish(&run);
+    test_free(text);
+}
+
 static void a_mean_field_is_solved(void **state)
 {
     (void)state;
@@ -300,6 +317,7 @@ int main(void)
         cmocka_unit_test(the_pattern_is_exact),
         cmocka_unit_test(what_would_fill_the_jacobian_becomes_a_procedure_variable),
         cmocka_unit_test(a_long_chain_of_lets_stays_cheap),
+        cmocka_unit_test(a_line_may_be_as_long_as_the_limit),
         cmocka_unit_test(a_mean_field_is_solved),
         cmocka_unit_test(algebraic_equations_are_matched_to_their_states),
         cmocka_unit_test(grids_are_evaluated_up_to_their_edges),
