@@ -35,6 +35,7 @@ void rfx_freeze(rfx_frozen *frozen, const rfx_problem *original, double t)
         .user = frozen,
         .pattern = original->pattern,
         .jacobian = original->jacobian ? frozen_jacobian : NULL,
+        .jacobian_trusted = original->jacobian_trusted,
         .autonomous = true,
         .algebraic = original->algebraic,
         .nonnegative = original->nonnegative,
