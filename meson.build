@@ -40,12 +40,16 @@ if not cc.has_header('klu.h')
   endforeach
   assert(suitesparse_args != [], 'klu.h is missing: install SuiteSparse, or set CFLAGS=-I<folder>')
 endif
+openmp = dependency('openmp', required: get_option('openmp'))
+if not openmp.found()
+  add_project_arguments('-Wno-unknown-pragmas', language: 'c')
+endif
 library_deps = [
   cc.find_library('m'),
   dependency('lapack'),
   dependency('yaml-0.1'),
   dependency('threads'),
-  dependency('openmp', required: get_option('openmp')),
+  openmp,
   declare_dependency(compile_args: suitesparse_args),
 ]
 umfpack = cc.find_library('umfpack', required: get_option('umfpack'))
