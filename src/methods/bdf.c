@@ -133,7 +133,7 @@ static double ringing_cosine(const bdf *self)
     double vx = 0;
     double wx = 0;
     for (int i = 0; i < work->span.n; i++) {
-        const double weight = work->mass && work->mass[i] == 0 ? 0 : work->weights[i];
+        const double weight = rfx_is_algebraic(work, i) ? 0 : work->weights[i];
         const double v = weight * correction[i];
         const double w = weight * h * work->scratch[0][i];
         const double x = weight * h * h * work->scratch[1][i];

@@ -53,7 +53,7 @@ static rfx_status call_in_domain(rfx_workspace *work, double t, const double *y,
         }
     }
     for (int i = 0; status == RFX_OK && i < problem->n; i++) {
-        if (y[i] <= 0 && f[i] < 0 && problem->nonnegative[i] && !(work->mass && !work->mass[i])) {
+        if (y[i] <= 0 && f[i] < 0 && problem->nonnegative[i] && !rfx_is_algebraic(work, i)) {
             f[i] = 0;
         }
     }

@@ -48,6 +48,11 @@ static inline double *rfx_pool_vector(const rfx_workspace *work, int index)
     return work->pool + (size_t)index * work->stride;
 }
 
+static inline bool rfx_is_algebraic(const rfx_workspace *work, int i)
+{
+    return work->mass && work->mass[i] == 0;
+}
+
 void rfx_set_weights(rfx_workspace *work, const double *y);
 
 /* The size of the error estimate `error` of a step to y_new, in units of the tolerance at the

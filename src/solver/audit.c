@@ -24,7 +24,7 @@ static double misfit_along(rfx_solver *solver, double size)
     const bool *nonnegative = work->problem.nonnegative;
     for (int i = 0; i < span.n; i++) {
         const bool held = nonnegative && nonnegative[i] && y[i] < work->atol[i];
-        move[i] = held || (work->mass && work->mass[i] == 0) ? 0 : solver->slope[i];
+        move[i] = held || rfx_is_algebraic(work, i) ? 0 : solver->slope[i];
     }
     const double scale = size / rfx_norm(span, move, work->weights);
     if (!isfinite(scale)) {

@@ -7,11 +7,6 @@
 /* A state put back more often than this is taken to be truly driven below zero. */
 enum { CHANCES = 20, BISECTIONS = 40 };
 
-static bool is_algebraic(const rfx_workspace *work, int i)
-{
-    return work->mass && work->mass[i] == 0;
-}
-
 rfx_status rfx_sign_guard_init(rfx_solver *solver)
 {
     const rfx_problem *problem = &solver->work.problem;
@@ -77,7 +72,7 @@ static rfx_status is_forbidden(rfx_solver *solver, double t, bool *forbidden)
     *forbidden = status == RFX_OK;
     for (int i = 0; *forbidden && i < work->span.n; i++) {
         const double f = solver->slope[i];
-        const bool barred = is_algebraic(work, i) ? !isfinite(f) : solver->direction * f >= 0;
+        const bool barred = rfx_is_algebraic(work, i) ? !isfinite(f) : solver->direction * f >= 0;
         *forbidden = barred || raised[i] == solver->y[i];
     }
     return work->aborted ? rfx_diagnose(solver, status) : RFX_OK;
@@ -128,7 +123,7 @@ void rfx_sign_guard_repair(rfx_solver *solver)
 {
     for (int i = 0; i < solver->work.span.n; i++) {
         if (solver->sign_guard.chances[i] && solver->y[i] < -0.5 * solver->work.atol[i]) {
-            solver->y[i] = is_algebraic(&solver->work, i) ? solver->work.atol[i] : 0;
+            solver->y[i] = rfx_is_algebraic(&solver->work, i) ? solver->work.atol[i] : 0;
             solver->sign_guard.chances[i]--;
         }
     }
