@@ -66,12 +66,15 @@ bool rfx_jacobian_is_suspect(rfx_solver *solver)
         (newton->factored_c != 0 && !(misfit_along(solver, size) > LARGEST_MISFIT))) {
         return false;
     }
-    /* Age, a kink in f or its curvature could each explain that misfit: rule them out. */
-    return rfx_newton_linearize(newton, t, solver->state, solver->slope, solver->h) == RFX_OK &&
-           rfx_newton_factor(newton, solver->h) == RFX_OK &&
-           misfit_along(solver, 1e-3 * size) > LARGEST_MISFIT &&
-           misfit_along(solver, -size) > LARGEST_MISFIT &&
-           misfit_along(solver, size) > LARGEST_MISFIT;
+    /* Age, a kink, curvature or rounding could each explain that misfit. Only a wrong entry gives
+     * the same one for every move. */
+    if (rfx_newton_linearize(newton, t, solver->state, solver->slope, solver->h) != RFX_OK ||
+        rfx_newton_factor(newton, solver->h) != RFX_OK) {
+        return false;
+    }
+    const double misfit = misfit_along(solver, size);
+    return misfit > LARGEST_MISFIT && fabs(misfit_along(solver, -size) - misfit) < 0.2 * misfit &&
+           fabs(misfit_along(solver, 0.1 * size) - misfit) < 0.2 * misfit;
 }
 
 rfx_status rfx_audit_jacobian(rfx_solver *solver)

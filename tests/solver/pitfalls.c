@@ -109,6 +109,26 @@ static void a_titration_through_its_end_point(void **state)
                              1e-12});
 }
 
+/* Late in Robertson's kinetics, curvature and rounding in f can pass for a wrong Jacobian. */
+static void a_true_jacobian_passes_the_audit(void **state)
+{
+    (void)state;
+    rfx_model *model = load_model("bench/models/rober.ode");
+    double y0[3];
+    assert_int_equal(rfx_model_start(model, 1e14, y0, NULL), RFX_OK);
+    rfx_problem problem = *rfx_model_problem(model);
+    problem.jacobian_trusted = false;
+    for (rfx_method method = RFX_METHOD_AUTO; rfx_method_describe(method); method++) {
+        const rfx_options options = {.method = method};
+        if (rfx_method_describe(method)->solves_daes) {
+            const outcome run = solve(&problem, &options, 0, y0, 1e14);
+            expect_solved(&options, &run);
+            expect_near(&options, run.y[0], 2083 / 1e14, RFX_DEFAULT_ATOL);
+        }
+    }
+    rfx_model_free(model);
+}
+
 int test_pitfalls(void)
 {
     const struct CMUnitTest tests[] = {
@@ -118,6 +138,7 @@ int test_pitfalls(void)
         TEST(kinetics_below_the_absolute_tolerance),
         TEST(a_saturated_rate_that_stops_at_zero),
         TEST(a_titration_through_its_end_point),
+        TEST(a_true_jacobian_passes_the_audit),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
