@@ -167,7 +167,7 @@ static void guard_stability(bdf *self, double roughness, rfx_outcome *outcome)
         self->guard.rough_steps = 0;
         if (cosine > UNSTABLE_COSINE[order]) {
             self->guard.highest = order == 5 && cosine > UNSTABLE_COSINE[4] ? 3 : order - 1;
-            outcome->ringing = true;
+            outcome->ringing = order == 3;
             self->guard.h = h;
             self->guard.held_steps = 0;
             self->guard.patience = 2 * self->guard.patience % 4096 + LEAST_PATIENCE;

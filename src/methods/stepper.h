@@ -34,7 +34,7 @@ typedef struct rfx_outcome {
     double h_rho;       /* |h| times the spectral radius */
     double h_pace;      /* |h| times the rate at which the solution itself changes course */
     bool decaying;      /* that fastest mode dies out rather than oscillates; early in a run only */
-    bool ringing;       /* bdf: fast oscillations have just forced its order down */
+    bool ringing;       /* bdf: fast oscillations have just forced its order down to 2 */
 } rfx_outcome;
 
 typedef struct rfx_stepper_ops {

@@ -13,7 +13,7 @@ enum {
     WORTHWHILE_STEPS = 12, /* explicit ones; fewer do not pay for a Jacobian */
     LASTING_STEPS = 40,    /* a spell shorter than this was not worth the two switches */
     REVIEW_STEPS = 6,
-    RINGS_BEFORE_TRIAL = 3
+    RINGS_BEFORE_TRIAL = 2
 };
 
 static bool is_barred(const rfx_solver *solver, rfx_method method)
@@ -156,8 +156,10 @@ static bool dopri5_would_pay(rfx_solver *solver, double h)
         return false;
     }
     rfx_jacobian *jacobian = solver->newton.jacobian;
-    /* The norm is far cheaper than the radius, and is seldom a thousand times too large. */
-    return h_explicit * rfx_jacobian_norm(jacobian) < 1000 &&
+    /* The norm is far cheaper than the radius. Bad scaling makes it much too large in small
+     * systems, but seldom on a grid. */
+    const double slack = is_small(solver) ? 1000 : 10;
+    return h_explicit * rfx_jacobian_norm(jacobian) < slack &&
            h_explicit * rfx_jacobian_spectral_radius(jacobian) < 0.8;
 }
 
