@@ -47,10 +47,11 @@ static bool separates(const char *line, char delimiter)
     for (const char *at = line; *at && *at != '\n'; at++) {
         quoted = quoted != (*at == '"');
         if (!quoted && *at == delimiter && (delimiter != '\t' || previous != ',')) {
-            at += strspn(at, " \t");
-            if (delimiter != '\t' || !strchr(",\n", *at)) {
+            const char *next = at + strspn(at, " \t");
+            if (delimiter != '\t' || !strchr(",\n", *next)) {
                 return true;
             }
+            at = next - 1;
         }
         previous = (char)(*at == ' ' || *at == '\t' ? previous : *at);
     }

@@ -36,7 +36,7 @@ static void one_table_saved_many_ways(void **state)
         "t (min);Q (kW)\n0;1'234.5\n1.5;-2\n",
         "t (min)\tQ (kW)\n0\t1234,5\n1,5\t-2\n",
         "t (min)|Q (kW)\n0|1234.5\n1.5|-2\n",
-        "t (min),Q (kW)\t\n0,1234.5\t\n1.5,-2\t\n",
+        "t (min),Q (kW)\t\n0,1234.5\t\n1.5,-2\t",
         "\"t (min)\",\"Q\n(kW)\"\n\"0\",\"1,234.5\"\n\"1.5\",\"-2\"\n",
         "t (min),Q (kW)\n0,\"1234,5\"\n\"1,5\",-2\n",
         "sep=;\nt (min);Q (kW)\n0;1234,5\n1,5;-2\n",
