@@ -11,7 +11,7 @@ from .worker import Array, Bench, Problem, Run, RunFailed, Solver
 
 TARGETS = (1e-3, 1e-5, 1e-7)
 REACH = 4.0  # how far, as a factor in error, a curve is read beyond its points
-TIGHTEST = 1e-14
+TIGHTEST, LOOSEST = 1e-14, 0.5  # tolerances
 FINE, COARSE = 10**0.5, 10.0  # factors between the tolerances of a curve
 
 
@@ -126,6 +126,18 @@ class Course:
                 curve.failure = str(failure)
                 slow_runs += curve.failure == "too slow"
             tolerance /= factor
+        return curve
+
+    def loosen(self, curve: Curve) -> Curve:
+        """Adds looser tolerances until the curve passes the coarsest target."""
+        while curve.points and curve.points[0].error < TARGETS[0]:
+            tolerance = curve.points[0].tolerance * FINE
+            if tolerance > LOOSEST:
+                break
+            try:
+                curve.points.insert(0, self.point(curve.solver, tolerance))
+            except RunFailed:
+                break
         return curve
 
     def retime(self, curves: Sequence[Curve], rounds: int) -> None:

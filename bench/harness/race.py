@@ -79,7 +79,7 @@ def _pilot(course: Course, candidates: tuple[Solver, ...]) -> list[Solver]:
 
 
 def _curve(course: Course, workload: Workload, solver: Solver) -> Curve:
-    return course.ladder(solver, COARSE if workload.heavy else FINE)
+    return course.loosen(course.ladder(solver, COARSE if workload.heavy else FINE))
 
 
 def _peer_curves(course: Course, workload: Workload) -> list[Curve]:
@@ -91,7 +91,8 @@ def _peer_curves(course: Course, workload: Workload) -> list[Curve]:
         winners = [fastest(curves, target) for target in TARGETS]
         return [curve for curve in curves if curve in winners]
 
-    return cached(course.bench, workload.problem, ("ladders", workload.peers), find)
+    key = ("ladders", workload.peers)
+    return [course.loosen(curve) for curve in cached(course.bench, workload.problem, key, find)]
 
 
 def _log(curve: Curve) -> None:

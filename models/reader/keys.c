@@ -13,7 +13,7 @@ static char next_letter(const char *name, size_t length, size_t *at)
         const char letter = rfx_text_lower(name[*at]);
         const bool british = letter == 'u' && *at >= 2 && rfx_text_lower(name[*at - 1]) == 'o' &&
                              rfx_text_lower(name[*at - 2]) == 'p';
-        if (!british && !strchr(" _-", letter)) {
+        if (!british && letter != ' ' && letter != '_' && letter != '-') {
             ++*at;
             return letter;
         }
@@ -41,6 +41,12 @@ bool rfx_names_match(const char *a, const char *b)
 
 const rfx_key *rfx_key_find(const rfx_key *keys, const char *name)
 {
+    /* Most names are spelt as in the table, and that is far quicker to see. */
+    for (const rfx_key *key = keys; key->name; key++) {
+        if (*key->name == *name && strcmp(key->name, name) == 0) {
+            return key;
+        }
+    }
     for (const rfx_key *key = keys; key->name; key++) {
         if (rfx_names_match(key->name, name)) {
             return key;

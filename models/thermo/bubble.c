@@ -21,16 +21,11 @@ RFX_INLINE lanes form_vapour(rfx_point *point)
     return sum;
 }
 
-RFX_INLINE lanes ln_k_prime(const rfx_point *point, int i)
-{
-    return point->liquid.ln_phi_prime[i] - point->vapour.ln_phi_prime[i];
-}
-
 RFX_INLINE lanes rise(const rfx_point *point)
 {
     lanes sum = {0};
     for (int i = 0; i < point->count; i++) {
-        sum += point->vapour.z[i] * ln_k_prime(point, i);
+        sum += point->vapour.z[i] * rfx_point_ln_k_prime(point, i);
     }
     return sum;
 }
@@ -98,15 +93,14 @@ RFX_CLONES static void newton_step(rfx_point *point, lanes *size)
     const int n = point->count;
     lanes *const step = point->step;
     const lanes sum = form_vapour(point);
-    rfx_fluid_evaluate(point, &point->liquid, RFX_FUGACITY);
-    rfx_fluid_evaluate(point, &point->vapour, RFX_FUGACITY | RFX_HESSIAN);
+    rfx_point_evaluate(point, RFX_FUGACITY, RFX_FUGACITY | RFX_HESSIAN);
     for (int i = 0; i < n; i++) {
         step[i] = point->liquid.ln_phi[i] - point->vapour.ln_phi[i] - point->ln_k[i];
     }
     const lanes excess = lanes_log(sum) + lanes_dot(n, point->vapour.z, step);
     const lanes warming = lanes_clamp(-excess / lanes_abs(rise(point)), 0.1);
     for (int i = 0; i < n; i++) {
-        step[i] += ln_k_prime(point, i) * warming;
+        step[i] += rfx_point_ln_k_prime(point, i) * warming;
     }
     solve_vapour(point, step, 1);
     point->t /= 1 - warming;
@@ -123,8 +117,7 @@ RFX_CLONES static void properties(rfx_point *point)
     const int n = point->count;
     rfx_fluid *liquid = &point->liquid;
     (void)form_vapour(point);
-    rfx_fluid_evaluate(point, liquid, RFX_HESSIAN | RFX_ENTHALPY);
-    rfx_fluid_evaluate(point, &point->vapour, RFX_ENTHALPY);
+    rfx_point_evaluate(point, RFX_HESSIAN | RFX_ENTHALPY, RFX_ENTHALPY);
     point->rise = rise(point);
     const lanes scale = point->t / point->rise;
     for (int k = 0; k < n; k++) {
@@ -142,7 +135,7 @@ RFX_CLONES static void k_slopes(rfx_point *point)
     rfx_fluid_evaluate(point, &point->vapour, RFX_HESSIAN);
     for (int i = 0; i < n; i++) {
         for (int k = 0; k < n; k++) {
-            slopes[i * n + k] += ln_k_prime(point, i) * over_t * point->dt[k] -
+            slopes[i * n + k] += rfx_point_ln_k_prime(point, i) * over_t * point->dt[k] -
                                  point->vapour.hessian[i * n + k] * point->k[k];
         }
     }

@@ -39,8 +39,7 @@ static double split(rfx_point *point, const stream *feed)
 /* Replaces ln K by that of the present phases, and returns the largest change. */
 static double substitute(rfx_point *point)
 {
-    rfx_fluid_evaluate(point, &point->liquid, RFX_FUGACITY);
-    rfx_fluid_evaluate(point, &point->vapour, RFX_FUGACITY);
+    rfx_point_evaluate(point, RFX_FUGACITY, RFX_FUGACITY);
     double change = 0;
     point->rise = lanes_of(0);
     for (int i = 0; i < point->count; i++) {

@@ -3,41 +3,61 @@
  * with A = a P/(RT)^2, B = b P/RT and Z = P v/RT. A prime is T d/dT of `a` alone. */
 #include "thermo/point.h"
 
+/* What the phases share, for each component. */
+typedef struct pure_terms {
+    lanes *root_a; /* sqrt(A_i) */
+    lanes *root_prime;
+    lanes *b_i;
+} pure_terms;
+
 typedef struct mixing {
     lanes a, a_prime, a_second; /* a_second is T^2 d2/dT2 */
     lanes b;
-    lanes *root_a; /* sqrt(A_i) */
-    lanes *a_i;    /* sum over j of z_j A_ij */
+    const lanes *root_a;
+    const lanes *b_i;
+    lanes *a_i; /* sum over j of z_j A_ij */
     lanes *a_i_prime;
-    lanes *b_i;
 } mixing;
+
+/* Z^3 + c2 Z^2 + c1 Z + c0, and the latest estimate of a root. */
+typedef struct cubic {
+    lanes c2, c1, c0;
+    lanes z;
+} cubic;
 
 /* f and its derivatives, with w = 1/(Z - B) and the derivatives of the reduced pressure p. */
 typedef struct volume_terms {
+    lanes over_b;
     lanes w, f, f_z, f_b, f_zb;
     lanes p_t;
     lanes over_p_z;
 } volume_terms;
 
-RFX_INLINE mixing mix(const rfx_point *point, const lanes *z)
+RFX_INLINE pure_terms find_pure_terms(const rfx_point *point)
 {
-    const rfx_thermo *thermo = point->thermo;
+    const rfx_pure *pure = point->thermo->pure;
     const int n = point->count;
-    lanes *const scratch = point->scratch;
-    mixing m = {.root_a = scratch,
-                .a_i = scratch + n,
-                .a_i_prime = scratch + 2 * n,
-                .b_i = scratch + 3 * n};
-    lanes *const root_prime = scratch + 4 * n;
+    const pure_terms terms = {point->scratch, point->scratch + n, point->scratch + 2 * n};
     const lanes over_t = 1 / point->t;
     const lanes scale = lanes_sqrt(point->p) * over_t;
     const lanes slope_scale = lanes_sqrt(point->t) * scale;
+    const lanes density = point->p * over_t;
     for (int i = 0; i < n; i++) {
-        const lanes fall = thermo->pure[i].root_a_slope * slope_scale;
-        m.root_a[i] = thermo->pure[i].root_a * scale - fall;
-        root_prime[i] = -0.5 * fall;
-        m.b_i[i] = thermo->pure[i].b * (point->p * over_t);
+        const lanes fall = pure[i].root_a_slope * slope_scale;
+        terms.root_a[i] = pure[i].root_a * scale - fall;
+        terms.root_prime[i] = -0.5 * fall;
+        terms.b_i[i] = pure[i].b * density;
     }
+    return terms;
+}
+
+/* `room` holds two values for each component. */
+RFX_INLINE mixing mix(const rfx_point *point, const pure_terms *pure, const lanes *z, lanes *room)
+{
+    const rfx_thermo *thermo = point->thermo;
+    const int n = point->count;
+    const lanes *const root_prime = pure->root_prime;
+    mixing m = {.root_a = pure->root_a, .b_i = pure->b_i, .a_i = room, .a_i_prime = room + n};
     const lanes mean = lanes_dot(n, z, m.root_a);
     const lanes mean_prime = lanes_dot(n, z, root_prime);
     for (int i = 0; i < n; i++) {
@@ -58,9 +78,9 @@ RFX_INLINE mixing mix(const rfx_point *point, const lanes *z)
     return m;
 }
 
-/* The phase's own root if the cubic has it, else the only root. Every root lies in B..1 + B, and
- * Newton's method cannot leave the outer branch that it starts on. */
-RFX_INLINE lanes find_root(const rfx_fluid *phase, lanes a, lanes b)
+/* Starts toward the phase's own root if the cubic has it, else the only root. Every root lies in
+ * B..1 + B, and Newton's method cannot leave the outer branch that it starts on. */
+RFX_INLINE cubic start_cubic(const rfx_fluid *phase, lanes a, lanes b)
 {
     const lanes c2 = b - 1;
     const lanes c1 = a - b * (3 * b + 2);
@@ -75,22 +95,27 @@ RFX_INLINE lanes find_root(const rfx_fluid *phase, lanes a, lanes b)
     const lanes cold = lanes_by_sign(dense, 1 + b, b);
     const lanes on_branch =
         lanes_by_sign(dense, phase->root - 1.1 * trough, 0.9 * peak - phase->root);
-    lanes z = lanes_by_sign(lanes_min(on_branch, phase->root - b), cold, phase->root);
-    for (int iteration = 0; iteration < 60; iteration++) {
-        const lanes change = (((z + c2) * z + c1) * z + c0) / (((3 * z + 2 * c2) * z + c1) * z);
-        z = lanes_max(z - z * change, b);
-        if (lanes_below(change, 3e-9)) {
-            break;
-        }
-    }
-    return z;
+    const lanes z = lanes_by_sign(lanes_min(on_branch, phase->root - b), cold, phase->root);
+    return (cubic){c2, c1, c0, z};
 }
 
-RFX_INLINE volume_terms differentiate(const mixing *m, lanes z, lanes over_b)
+/* One step of Newton's method. Returns its relative size. */
+RFX_INLINE lanes improve_root(cubic *c, lanes b)
 {
+    const lanes z = c->z;
+    const lanes square = z * z;
+    const lanes change = ((z + c->c2) * square + (c->c1 * z + c->c0)) /
+                         ((3 * z + 2 * c->c2) * square + c->c1 * z);
+    c->z = lanes_max(z - z * change, b);
+    return lanes_abs(change);
+}
+
+RFX_INLINE volume_terms differentiate(const mixing *m, lanes z)
+{
+    const lanes over_b = 1 / m->b;
     const lanes narrow = z + (1 - M_SQRT2) * m->b;
     const lanes wide = z + (1 + M_SQRT2) * m->b;
-    volume_terms v = {.w = 1 / (z - m->b), .f_z = -1 / (narrow * wide)};
+    volume_terms v = {.over_b = over_b, .w = 1 / (z - m->b), .f_z = -1 / (narrow * wide)};
     v.f = lanes_log(-wide * wide * v.f_z) * over_b * (M_SQRT2 / 4);
     v.f_b = -(v.f + z * v.f_z) * over_b;
     v.f_zb = 2 * (z - m->b) * v.f_z * v.f_z;
@@ -120,15 +145,12 @@ RFX_INLINE void fill_hessian(const rfx_point *point, const mixing *m, const volu
     }
 }
 
-RFX_CLONES static void evaluate(rfx_point *point, rfx_fluid *phase, unsigned wanted)
+RFX_INLINE void fill_phase(rfx_point *point, rfx_fluid *phase, unsigned wanted, mixing m, lanes z,
+                           volume_terms v)
 {
     const int n = point->count;
-    const mixing m = mix(point, phase->z);
-    const lanes z = find_root(phase, m.a, m.b);
-    const lanes over_b = 1 / m.b;
-    const volume_terms v = differentiate(&m, z, over_b);
     const lanes cohesion = m.a_prime - m.a;
-    lanes *const p_i = point->scratch + 5 * n;
+    lanes *const p_i = point->scratch + 7 * n;
     phase->root = z;
     phase->packing = m.b / z;
     for (int i = 0; i < n; i++) {
@@ -143,7 +165,7 @@ RFX_CLONES static void evaluate(rfx_point *point, rfx_fluid *phase, unsigned wan
         }
     }
     if (wanted & RFX_HESSIAN) {
-        fill_hessian(point, &m, &v, p_i, -(2 * v.f_b + z * v.f_zb) * over_b, phase->hessian);
+        fill_hessian(point, &m, &v, p_i, -(2 * v.f_b + z * v.f_zb) * v.over_b, phase->hessian);
     }
     if (wanted & RFX_ENTHALPY) {
         for (int i = 0; i < n; i++) {
@@ -153,7 +175,48 @@ RFX_CLONES static void evaluate(rfx_point *point, rfx_fluid *phase, unsigned wan
     }
 }
 
+/* Each part is a long chain of operations that wait for one another, so two phases side by side
+ * take little longer than one. `both` must be a constant. */
+RFX_INLINE void evaluate(rfx_point *point, bool both, rfx_fluid *const *phases,
+                         const unsigned *wanted)
+{
+    const int n = point->count;
+    const pure_terms pure = find_pure_terms(point);
+    const mixing first = mix(point, &pure, phases[0]->z, point->scratch + 3 * n);
+    const mixing second = both ? mix(point, &pure, phases[1]->z, point->scratch + 5 * n) : first;
+    cubic one = start_cubic(phases[0], first.a, first.b);
+    cubic other = both ? start_cubic(phases[1], second.a, second.b) : one;
+    for (int iteration = 0; iteration < 60; iteration++) {
+        const lanes change = improve_root(&one, first.b);
+        if (lanes_below(both ? change + improve_root(&other, second.b) : change, 3e-9)) {
+            break;
+        }
+    }
+    const volume_terms of_first = differentiate(&first, one.z);
+    const volume_terms of_second = both ? differentiate(&second, other.z) : of_first;
+    fill_phase(point, phases[0], wanted[0], first, one.z, of_first);
+    if (both) {
+        fill_phase(point, phases[1], wanted[1], second, other.z, of_second);
+    }
+}
+
+RFX_CLONES static void evaluate_one(rfx_point *point, rfx_fluid *phase, unsigned wanted)
+{
+    evaluate(point, false, &phase, &wanted);
+}
+
+RFX_CLONES static void evaluate_both(rfx_point *point, unsigned of_liquid, unsigned of_vapour)
+{
+    evaluate(point, true, (rfx_fluid *[]){&point->liquid, &point->vapour},
+             (unsigned[]){of_liquid, of_vapour});
+}
+
 void rfx_peng_robinson(rfx_point *point, rfx_fluid *phase, unsigned wanted)
 {
-    evaluate(point, phase, wanted);
+    evaluate_one(point, phase, wanted);
+}
+
+void rfx_peng_robinson_both(rfx_point *point, unsigned of_liquid, unsigned of_vapour)
+{
+    evaluate_both(point, of_liquid, of_vapour);
 }

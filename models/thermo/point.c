@@ -36,6 +36,22 @@ void rfx_fluid_evaluate(rfx_point *point, rfx_fluid *phase, unsigned wanted)
     }
 }
 
+void rfx_point_evaluate(rfx_point *point, unsigned of_liquid, unsigned of_vapour)
+{
+    if (point->thermo->model != RFX_THERMO_PENG_ROBINSON) {
+        rfx_fluid_evaluate(point, &point->liquid, of_liquid);
+        rfx_fluid_evaluate(point, &point->vapour, of_vapour);
+        return;
+    }
+    rfx_peng_robinson_both(point, of_liquid, of_vapour);
+    if (of_liquid & RFX_ENTHALPY) {
+        add_ideal_gas(point, &point->liquid, true);
+    }
+    if (of_vapour & RFX_ENTHALPY) {
+        add_ideal_gas(point, &point->vapour, true);
+    }
+}
+
 RFX_CLONES static void guess_k(rfx_point *point)
 {
     const lanes ln_p = lanes_log(point->p);

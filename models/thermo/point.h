@@ -30,7 +30,7 @@ typedef struct rfx_point {
     lanes *dt;      /* [count]: t by k along the bubble curve */
     lanes *g;       /* [count] */
     lanes *step;    /* [count] */
-    lanes *scratch; /* [6 * count + 2 * count * count], for the phase models */
+    lanes *scratch; /* [8 * count + 2 * count * count], for the phase models */
     const rfx_thermo *thermo;
     int count;
 } rfx_point;
@@ -38,7 +38,9 @@ typedef struct rfx_point {
 struct rfx_stage_work {
     rfx_point block;     /* eight stages of the batch */
     rfx_point spare;     /* one mixture in every lane, or the block moved a little */
-    double *ln_k;        /* a vector of the batch */
+    double *ln_k;        /* vectors of the batch */
+    double *ln_k_prime;
+    double *solved_x; /* the liquid that these belong to */
     double *liquid_root; /* scalars of the batch */
     double *vapour_root;
     void *memory;
@@ -48,10 +50,18 @@ struct rfx_stage_work {
 enum { RFX_FUGACITY = 1, RFX_HESSIAN = 2, RFX_ENTHALPY = 4 };
 
 void rfx_fluid_evaluate(rfx_point *point, rfx_fluid *phase, unsigned wanted);
+/* The same for both phases, and quicker. */
+void rfx_point_evaluate(rfx_point *point, unsigned of_liquid, unsigned of_vapour);
 
 /* These give the enthalpies as departures from the ideal gas. */
 void rfx_peng_robinson(rfx_point *point, rfx_fluid *phase, unsigned wanted);
+void rfx_peng_robinson_both(rfx_point *point, unsigned of_liquid, unsigned of_vapour);
 void rfx_activity_liquid(rfx_point *point, unsigned wanted);
+
+RFX_INLINE lanes rfx_point_ln_k_prime(const rfx_point *point, int i)
+{
+    return point->liquid.ln_phi_prime[i] - point->vapour.ln_phi_prime[i];
+}
 
 /* Sets ln K from rough vapour pressures, at point->t. */
 void rfx_point_guess_k(rfx_point *point);

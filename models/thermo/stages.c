@@ -35,7 +35,7 @@ static void lay_out_point(rfx_point *point, const rfx_thermo *thermo, arena *mem
     point->dt = take(memory, n);
     point->g = take(memory, n);
     point->step = take(memory, n);
-    point->scratch = take(memory, 6 * n + 2 * n * n);
+    point->scratch = take(memory, 8 * n + 2 * n * n);
     point->thermo = thermo;
     point->count = thermo->count;
 }
@@ -47,7 +47,7 @@ static void lay_out(rfx_stages *s, const rfx_thermo *thermo, arena *memory)
     double **const scalars[] = {&s->pressure,         &s->t,        &s->h_liquid,
                                 &s->cp_liquid,        &s->h_vapour, &s->work->liquid_root,
                                 &s->work->vapour_root};
-    double **const vectors[] = {&s->x, &s->k, &s->y, &s->g, &s->dt, &s->work->ln_k};
+    double **const vectors[] = {&s->x, &s->k, &s->y, &s->g, &s->dt, &s->work->ln_k, &s->work->ln_k_prime, &s->work->solved_x};
     for (size_t i = 0; i < sizeof scalars / sizeof *scalars; i++) {
         *scalars[i] = (double *)take(memory, blocks);
     }
@@ -193,9 +193,6 @@ static bool rescue(struct rfx_stage_work *work, int lane)
 /* Returns -1, or the first lane that has no bubble point. */
 static int solve_block(struct rfx_stage_work *work)
 {
-    if (work->block.t[0] == 0) {
-        rfx_bubble_guess(&work->block);
-    }
     unsigned failed = rfx_bubble_converge(&work->block);
     if (failed) {
         for (int lane = 0; lane < LANES; lane++) {
@@ -208,10 +205,32 @@ static int solve_block(struct rfx_stage_work *work)
     return failed ? __builtin_ctz(failed) : -1;
 }
 
+/* Moves t and ln K from the last liquid to this one along the tangent, which saves an iteration. */
+RFX_INLINE void predict(const rfx_stages *s, int first, rfx_point *block)
+{
+    lanes shift = {0};
+    for (int i = 0; i < block->count; i++) {
+        const size_t at = (size_t)i * s->stride + (size_t)first;
+        shift += lanes_load(s->dt + at, LANES) *
+                 (block->liquid.z[i] - lanes_load(s->work->solved_x + at, LANES));
+    }
+    const lanes warming = lanes_clamp(shift / block->t, 0.05);
+    block->t += block->t * warming;
+    for (int i = 0; i < block->count; i++) {
+        block->ln_k[i] +=
+            warming * lanes_load(s->work->ln_k_prime + (size_t)i * s->stride + first, LANES);
+    }
+}
+
 RFX_CLONES static int bubble(rfx_stages *s)
 {
     for (int first = 0; first < s->count; first += LANES) {
-        const rfx_point *block = load_block(s, first);
+        rfx_point *block = load_block(s, first);
+        if (block->t[0] == 0) {
+            rfx_bubble_guess(block);
+        } else {
+            predict(s, first, block);
+        }
         const int failed = solve_block(s->work);
         if (failed >= 0) {
             return first + failed;
@@ -223,6 +242,11 @@ RFX_CLONES static int bubble(rfx_stages *s)
         scatter(s, first, &block->liquid.root, 1, s->work->liquid_root);
         scatter(s, first, &block->vapour.root, 1, s->work->vapour_root);
         scatter(s, first, block->ln_k, block->count, s->work->ln_k);
+        scatter(s, first, block->liquid.z, block->count, s->work->solved_x);
+        for (int i = 0; i < block->count; i++) {
+            lanes_store(s->work->ln_k_prime + (size_t)i * s->stride + first,
+                        rfx_point_ln_k_prime(block, i));
+        }
         scatter(s, first, block->k, block->count, s->k);
         scatter(s, first, block->vapour.z, block->count, s->y);
         scatter(s, first, block->g, block->count, s->g);

@@ -211,6 +211,16 @@ static rfx_status convert(const char *name, decoder in, char *out, size_t *lengt
     return RFX_OK;
 }
 
+/* Such text, the usual kind, needs no conversion. */
+static bool is_plain_ascii(const unsigned char *bytes, size_t length)
+{
+    size_t plain = 0;
+    for (size_t i = 0; i < length; i++) {
+        plain += (size_t)((bytes[i] - 0x20U < 0x5FU) + (bytes[i] == '\n') + (bytes[i] == '\t'));
+    }
+    return plain == length;
+}
+
 static rfx_status too_large(const char *name, rfx_error *error)
 {
     return RFX_FAILURE(error, RFX_ERR_LIMIT, "%s: the file is larger than the limit of %d MB", name,
@@ -226,6 +236,14 @@ rfx_status rfx_text_decode(const char *name, const char *bytes, size_t length, c
     }
     const unsigned char *start = (const unsigned char *)(length > 0 ? bytes : "");
     decoder in = {.at = start, .end = start + length};
+    if (is_plain_ascii(start, length)) {
+        *text = calloc(length + 1, 1);
+        if (!*text) {
+            return RFX_OUT_OF_MEMORY(error);
+        }
+        memcpy(*text, start, length);
+        return RFX_OK;
+    }
     detect_encoding(&in);
     size_t size = 0;
     RFX_TRY(convert(name, in, NULL, &size, error));
