@@ -104,8 +104,8 @@ RFX_INLINE lanes improve_root(cubic *c, lanes b)
 {
     const lanes z = c->z;
     const lanes square = z * z;
-    const lanes change = ((z + c->c2) * square + (c->c1 * z + c->c0)) /
-                         ((3 * z + 2 * c->c2) * square + c->c1 * z);
+    const lanes change =
+        ((z + c->c2) * square + (c->c1 * z + c->c0)) / ((3 * z + 2 * c->c2) * square + c->c1 * z);
     c->z = lanes_max(z - z * change, b);
     return lanes_abs(change);
 }

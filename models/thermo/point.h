@@ -36,11 +36,11 @@ typedef struct rfx_point {
 } rfx_point;
 
 struct rfx_stage_work {
-    rfx_point block;     /* eight stages of the batch */
-    rfx_point spare;     /* one mixture in every lane, or the block moved a little */
-    double *ln_k;        /* vectors of the batch */
+    rfx_point block; /* eight stages of the batch */
+    rfx_point spare; /* one mixture in every lane, or the block moved a little */
+    double *ln_k;    /* vectors of the batch */
     double *ln_k_prime;
-    double *solved_x; /* the liquid that these belong to */
+    double *solved_x;    /* the liquid that these belong to */
     double *liquid_root; /* scalars of the batch */
     double *vapour_root;
     void *memory;

@@ -47,7 +47,14 @@ static void lay_out(rfx_stages *s, const rfx_thermo *thermo, arena *memory)
     double **const scalars[] = {&s->pressure,         &s->t,        &s->h_liquid,
                                 &s->cp_liquid,        &s->h_vapour, &s->work->liquid_root,
                                 &s->work->vapour_root};
-    double **const vectors[] = {&s->x, &s->k, &s->y, &s->g, &s->dt, &s->work->ln_k, &s->work->ln_k_prime, &s->work->solved_x};
+    double **const vectors[] = {&s->x,
+                                &s->k,
+                                &s->y,
+                                &s->g,
+                                &s->dt,
+                                &s->work->ln_k,
+                                &s->work->ln_k_prime,
+                                &s->work->solved_x};
     for (size_t i = 0; i < sizeof scalars / sizeof *scalars; i++) {
         *scalars[i] = (double *)take(memory, blocks);
     }

@@ -1,8 +1,8 @@
 /* Memory that is freed all at once. */
+#include "base/array.h"
 #include "language/context.h"
 
 #include <limits.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum { ALIGNMENT = 16, SMALL = 1024, CHUNK = 32768 };
@@ -26,7 +26,7 @@ static size_t account(ode_context *context, size_t count, size_t size)
 static void *allocate_alone(ode_pool *pool, size_t count, size_t size)
 {
     const size_t bytes = account(pool->context, count, size);
-    allocation *fresh = calloc(1, sizeof *fresh + bytes);
+    allocation *fresh = rfx_array_create(1, sizeof *fresh + bytes);
     if (!fresh) {
         rfx_ode_out_of_memory(pool->context);
     }
@@ -73,10 +73,12 @@ void *rfx_ode_grow(ode_pool *pool, void *items, int *capacity, size_t needed, si
     }
     allocation *old = (allocation *)items - 1;
     const size_t bytes = old->size + account(pool->context, count - (size_t)*capacity, size);
-    allocation *moved = realloc(old, sizeof *moved + bytes);
+    allocation *moved = rfx_array_create(1, sizeof *moved + bytes);
     if (!moved) {
         rfx_ode_out_of_memory(pool->context);
     }
+    memcpy(moved, old, sizeof *old + old->size);
+    rfx_array_free(old);
     moved->size = bytes;
     if (moved->earlier) {
         moved->earlier->later = moved;
@@ -91,7 +93,7 @@ void rfx_ode_release(ode_pool *pool)
     while (pool->latest) {
         allocation *earlier = pool->latest->earlier;
         pool->context->bytes -= pool->latest->size;
-        free(pool->latest);
+        rfx_array_free(pool->latest);
         pool->latest = earlier;
     }
     pool->spare = NULL;

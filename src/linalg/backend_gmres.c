@@ -52,15 +52,10 @@ static rfx_status analyse(rfx_factors *factors, const rfx_plan *plan)
 {
     (void)plan;
     iterative *self = (iterative *)factors;
-    const rfx_system *system = factors->system;
-    RFX_TRY(rfx_slices_create(&self->slices, system));
-    self->gmres =
-        (rfx_gmres){.length = self->slices.length, .apply = apply, .context = &self->slices};
-
     self->usual_iterations = 4;
-    factors->nonzeros = rfx_sparsity_count(&system->pattern);
+    factors->nonzeros = rfx_sparsity_count(&factors->system->pattern);
     update_cost(self);
-    return rfx_gmres_allocate(&self->gmres);
+    return RFX_OK;
 }
 
 static void release(rfx_factors *factors)
@@ -70,9 +65,23 @@ static void release(rfx_factors *factors)
     rfx_gmres_free(&self->gmres);
 }
 
+/* This waits for the first factorisation, since the costs may send a run to an explicit method. */
+static rfx_status lay_out(iterative *self)
+{
+    release(&self->base); /* what a failed attempt left */
+    self->gmres = (rfx_gmres){.apply = apply, .context = &self->slices};
+    RFX_TRY(rfx_slices_create(&self->slices, self->base.system));
+    self->gmres.length = self->slices.length;
+    update_cost(self);
+    return rfx_gmres_allocate(&self->gmres);
+}
+
 static rfx_status factor(rfx_factors *factors, const rfx_shift *shift)
 {
     iterative *self = (iterative *)factors;
+    if (!self->gmres.weights) {
+        RFX_TRY(lay_out(self));
+    }
     rfx_slices_load(&self->slices);
     const int slot = self->slices.kernels->factor(&self->slices, shift);
     factors->culprit =
@@ -88,12 +97,13 @@ static rfx_status solve(rfx_factors *factors, double *x, const rfx_solve_goal *g
     const int n = factors->system->states;
     const int *slot = self->slices.slot;
     const double *weights = goal ? goal->weights : NULL;
-    for (int k = 0; k < gmres->length; k++) {
-        const int i = self->slices.unknown[k];
-        gmres->b[k] = i < n ? x[i] : 0;
-        if (i < n) {
-            gmres->weights[k] = weights ? weights[i] : 1;
-        }
+    /* In the unknowns' order, which touches few cache lines at a time. Empty slots stay zero. */
+    for (int i = 0; i < n; i++) {
+        gmres->b[slot[i]] = x[i];
+        gmres->weights[slot[i]] = weights ? weights[i] : 1;
+    }
+    for (int i = n; i < factors->system->pattern.rows; i++) {
+        gmres->b[slot[i]] = 0;
     }
     self->slices.kernels->apply(&self->slices, NULL, gmres->b);
     const bool solved =

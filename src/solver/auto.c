@@ -13,8 +13,12 @@ enum {
     WORTHWHILE_STEPS = 12, /* explicit ones; fewer do not pay for a Jacobian */
     LASTING_STEPS = 40,    /* a spell shorter than this was not worth the two switches */
     REVIEW_STEPS = 6,
-    RINGS_BEFORE_TRIAL = 2
+    RINGS_BEFORE_TRIAL = 2,
+    BDF_START_STEPS = 20, /* what it costs to set BDF up and bring it to its order */
+    FEWEST_STEPS = 50     /* that a run is expected to take */
 };
+
+static const double DOPRI5_LIMIT = 3.3; /* of stability, in h times the spectral radius */
 
 static bool is_barred(const rfx_solver *solver, rfx_method method)
 {
@@ -33,18 +37,6 @@ static rfx_method stiff_one_step_method(const rfx_solver *solver)
     const bool exact = rfx_jacobian_is_exact(solver->newton.jacobian) &&
                        (work->problem.autonomous || work->options.rtol >= 1e-9);
     return exact && !is_barred(solver, RFX_METHOD_RODAS5P) ? RFX_METHOD_RODAS5P : RFX_METHOD_RADAU5;
-}
-
-rfx_status rfx_auto_stiff_method(rfx_solver *solver, rfx_method *method)
-{
-    rfx_workspace *work = &solver->work;
-    RFX_TRY(rfx_newton_analyse(&solver->newton, solver->info.t, solver->y, NULL));
-    /* BDF gains as the tolerance tightens and the system grows, and loses by every restart. */
-    const double loose = work->span.n <= 4 ? 1e-6 : 1e-4;
-    const bool one_step =
-        is_small(solver) && (work->options.rtol >= loose || work->stats.events > 2);
-    *method = one_step ? stiff_one_step_method(solver) : RFX_METHOD_BDF;
-    return RFX_OK;
 }
 
 /* The predicted cost of a unit of time, with steps of length h. */
@@ -79,7 +71,7 @@ static bool stiffness_lies_ahead(rfx_solver *solver, const rfx_outcome *outcome)
            cost_rate(solver, RFX_METHOD_BDF, 1, 0) < cost_rate(solver, RFX_METHOD_DOPRI5, 1, 0);
 }
 
-/* Stiff: the step is near the limit of stability (3.3), or a mode far faster than the solution
+/* Stiff: the step is near the limit of stability, or a mode far faster than the solution
  * still sets it. */
 static int stiffness_score(const rfx_outcome *outcome)
 {
@@ -119,28 +111,71 @@ static double rkc_step_ratio(const rfx_solver *solver)
     return fmin(1, pow(solver->work.options.rtol / 3e-3, 0.2));
 }
 
-/* RKC pays where solves are iterative and dear, and it is stable only near the real axis. */
+/* RKC can pay only where solves are iterative and dear. */
+static bool rkc_is_cheap(rfx_solver *solver, double h, double radius)
+{
+    return !is_barred(solver, RFX_METHOD_RKC) && rfx_newton_costs(&solver->newton).iterative &&
+           cost_rate(solver, RFX_METHOD_RKC, h * rkc_step_ratio(solver), radius) <=
+               0.5 * cost_rate(solver, RFX_METHOD_BDF, h, 0);
+}
+
+/* It is stable only near the real axis. */
 static bool rkc_would_pay(rfx_solver *solver, double h)
 {
     rfx_jacobian *jacobian = solver->newton.jacobian;
-    const double h_rkc = h * rkc_step_ratio(solver);
-    if (is_barred(solver, RFX_METHOD_RKC) || !rfx_newton_costs(&solver->newton).iterative ||
-        cost_rate(solver, RFX_METHOD_RKC, h_rkc, rfx_jacobian_norm(jacobian)) >
-            0.5 * cost_rate(solver, RFX_METHOD_BDF, h, 0)) {
+    if (!rkc_is_cheap(solver, h, 0) || !rkc_is_cheap(solver, h, rfx_jacobian_norm(jacobian))) {
         return false;
     }
-    solver->switching.barred |= h_rkc * rfx_jacobian_skew(jacobian) < 1 ? 0 : 1U << RFX_METHOD_RKC;
-    return !is_barred(solver, RFX_METHOD_RKC);
+    const bool stable = h * rkc_step_ratio(solver) * rfx_jacobian_skew(jacobian) < 1;
+    solver->switching.barred |= stable ? 0 : 1U << RFX_METHOD_RKC;
+    return stable;
 }
 
-static rfx_method review_rkc(rfx_solver *solver, const rfx_outcome *outcome)
+/* Straight after dopri5, RKC may spare the run BDF's set-up altogether. The steps are still short,
+ * so it must be stable for those to come. */
+static rfx_status consider_rkc_first(rfx_solver *solver, rfx_method *method)
 {
     const double h = fabs(solver->info.h);
-    const double rate = cost_rate(solver, RFX_METHOD_RKC, h, outcome->h_rho / h);
-    const bool beaten =
-        rate > 1.5 * cost_rate(solver, RFX_METHOD_BDF, h / rkc_step_ratio(solver), 0);
-    solver->switching.evidence.score += beaten ? 1 : 0;
-    return solver->switching.evidence.score >= 2 ? go_implicit(solver) : RFX_METHOD_RKC;
+    if (!solver->stepper || solver->stepper->method != RFX_METHOD_DOPRI5 ||
+        !rkc_is_cheap(solver, h, DOPRI5_LIMIT / h)) {
+        return RFX_OK;
+    }
+    const rfx_status status =
+        rfx_newton_linearize(&solver->newton, solver->info.t, solver->y, solver->slope, h);
+    if (status != RFX_OK) { /* BDF may cure the others with a shorter step */
+        return status == RFX_ERR_MEMORY || solver->work.aborted ? status : RFX_OK;
+    }
+    const double later_h = fmax(h, fabs(solver->work.t_end - solver->info.t) / FEWEST_STEPS);
+    if (later_h * rfx_jacobian_skew(solver->newton.jacobian) < 1) {
+        *method = RFX_METHOD_RKC;
+    }
+    return RFX_OK;
+}
+
+rfx_status rfx_auto_stiff_method(rfx_solver *solver, rfx_method *method)
+{
+    rfx_workspace *work = &solver->work;
+    RFX_TRY(rfx_newton_analyse(&solver->newton, solver->info.t, solver->y, NULL));
+    /* BDF gains as the tolerance tightens and the system grows, and loses by every restart. */
+    const double loose = work->span.n <= 4 ? 1e-6 : 1e-4;
+    const bool one_step =
+        is_small(solver) && (work->options.rtol >= loose || work->stats.events > 2);
+    *method = one_step ? stiff_one_step_method(solver) : RFX_METHOD_BDF;
+    return one_step ? RFX_OK : consider_rkc_first(solver, method);
+}
+
+/* RKC goes on until it has lost as much as the change to BDF costs. */
+static rfx_method observe_rkc(rfx_solver *solver, const rfx_outcome *outcome)
+{
+    rfx_evidence *evidence = &solver->switching.evidence;
+    const double h = fabs(solver->info.h);
+    const double bdf_steps = cost_rate(solver, RFX_METHOD_RKC, h, outcome->h_rho / h) * h /
+                             cost_rate(solver, RFX_METHOD_BDF, 1, 0);
+    const double loss = bdf_steps - rkc_step_ratio(solver);
+    const double steps_left = fabs(solver->work.t_end - solver->info.t) / h;
+    evidence->regret = fmax(evidence->regret + loss, 0);
+    return fmin(evidence->regret, loss * steps_left) > BDF_START_STEPS ? go_implicit(solver)
+                                                                       : RFX_METHOD_RKC;
 }
 
 static bool dopri5_would_pay(rfx_solver *solver, double h)
@@ -204,6 +239,9 @@ rfx_method rfx_auto_observe(rfx_solver *solver, const rfx_outcome *outcome)
     if (present == RFX_METHOD_DOPRI5) {
         return observe_dopri5(solver, outcome);
     }
+    if (present == RFX_METHOD_RKC) {
+        return observe_rkc(solver, outcome);
+    }
     if (outcome->ringing) {
         return observe_ringing(solver, h);
     }
@@ -213,5 +251,5 @@ rfx_method rfx_auto_observe(rfx_solver *solver, const rfx_outcome *outcome)
         return present;
     }
     evidence->reviewed = evidence->steps;
-    return present == RFX_METHOD_RKC ? review_rkc(solver, outcome) : review_implicit(solver, h);
+    return review_implicit(solver, h);
 }

@@ -17,6 +17,7 @@ typedef struct rfx_evidence {
     long long steps;
     long long reviewed; /* `steps` at the latest review */
     int score;          /* in favour of a change */
+    double regret;      /* what RKC has lately cost beyond BDF, in steps of BDF */
 } rfx_evidence;
 
 typedef struct rfx_switching {
