@@ -39,13 +39,16 @@ static rfx_status check_version(rfx_tree *tree)
 
 static rfx_status parse_with_tabs(rfx_tree *tree, const char *text, size_t width)
 {
-    char *spaced = rfx_tree_allocate(tree, expand_tabs(text, width, NULL) + 1, 1);
-    if (!spaced) {
-        return RFX_OUT_OF_MEMORY(&tree->error);
+    if (strchr(text, '\t')) {
+        char *spaced = rfx_tree_allocate(tree, expand_tabs(text, width, NULL) + 1, 1);
+        if (!spaced) {
+            return RFX_OUT_OF_MEMORY(&tree->error);
+        }
+        expand_tabs(text, width, spaced);
+        text = spaced;
     }
-    expand_tabs(text, width, spaced);
     RFX_TRY(rfx_tree_add(tree, NULL, NULL, &tree->root));
-    RFX_TRY(rfx_tree_parse(tree, tree->root, spaced));
+    RFX_TRY(rfx_tree_parse(tree, tree->root, text));
     if (tree->root->kind != RFX_NODE_MAP) {
         return RFX_REFUSE(tree, tree->root, "%s: a column file has lines such as 'stages: 20'",
                           tree->root->kind == RFX_NODE_EMPTY ? "the file is empty"

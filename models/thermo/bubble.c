@@ -92,12 +92,12 @@ RFX_CLONES static void newton_step(rfx_point *point, lanes *size)
 {
     const int n = point->count;
     lanes *const step = point->step;
-    const lanes sum = form_vapour(point);
+    const lanes ln_sum = lanes_log(form_vapour(point));
     rfx_point_evaluate(point, RFX_FUGACITY, RFX_FUGACITY | RFX_HESSIAN);
     for (int i = 0; i < n; i++) {
         step[i] = point->liquid.ln_phi[i] - point->vapour.ln_phi[i] - point->ln_k[i];
     }
-    const lanes excess = lanes_log(sum) + lanes_dot(n, point->vapour.z, step);
+    const lanes excess = ln_sum + lanes_dot(n, point->vapour.z, step);
     const lanes warming = lanes_clamp(-excess / lanes_abs(rise(point)), 0.1);
     for (int i = 0; i < n; i++) {
         step[i] += rfx_point_ln_k_prime(point, i) * warming;

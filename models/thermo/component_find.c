@@ -9,7 +9,10 @@
 
 static const char *skip_separators(const char *text)
 {
-    return text + strspn(text, " \t-_");
+    while (*text == ' ' || *text == '\t' || *text == '-' || *text == '_') {
+        text++;
+    }
+    return text;
 }
 
 /* `known` ends at a semicolon or at its terminator. */

@@ -47,6 +47,12 @@ RFX_INLINE lanes lanes_clamp(lanes v, double bound)
     return lanes_max(lanes_min(v, lanes_of(bound)), lanes_of(-bound));
 }
 
+RFX_INLINE bool lanes_none_negative(lanes v)
+{
+    const lane_bits bits = (lane_bits)v;
+    return !((bits[0] | bits[1] | bits[2] | bits[3] | bits[4] | bits[5] | bits[6] | bits[7]) >> 63);
+}
+
 /* Whether every magnitude is below `bound`; NaN is not. */
 RFX_INLINE bool lanes_below(lanes v, double bound)
 {

@@ -95,8 +95,12 @@ RFX_INLINE cubic start_cubic(const rfx_fluid *phase, lanes a, lanes b)
     const lanes cold = lanes_by_sign(dense, 1 + b, b);
     const lanes on_branch =
         lanes_by_sign(dense, phase->root - 1.1 * trough, 0.9 * peak - phase->root);
-    const lanes z = lanes_by_sign(lanes_min(on_branch, phase->root - b), cold, phase->root);
-    return (cubic){c2, c1, c0, z};
+    const lanes usable = lanes_min(on_branch, phase->root - b);
+    /* The usual case. As a branch, it lets the iteration begin before the test is done. */
+    if (lanes_none_negative(usable)) {
+        return (cubic){c2, c1, c0, phase->root};
+    }
+    return (cubic){c2, c1, c0, lanes_by_sign(usable, cold, phase->root)};
 }
 
 /* One step of Newton's method. Returns its relative size. */

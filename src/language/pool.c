@@ -3,15 +3,32 @@
 #include "language/context.h"
 
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 
-enum { ALIGNMENT = 16, SMALL = 1024, CHUNK = 32768 };
+enum { ALIGNMENT = 16, SMALL = 1024, CHUNK = 32768, LARGE = 1 << 20 };
 
 typedef struct ode_allocation {
     _Alignas(ALIGNMENT) struct ode_allocation *earlier;
     struct ode_allocation *later;
     size_t size;
 } allocation;
+
+/* Huge pages are quicker to touch, but a model may have many tables too small to fill one. */
+static allocation *create(size_t bytes)
+{
+    const size_t total = sizeof(allocation) + bytes;
+    return bytes >= LARGE ? rfx_array_create(1, total) : calloc(1, total);
+}
+
+static void destroy(allocation *old)
+{
+    if (old->size >= LARGE) {
+        rfx_array_free(old);
+    } else {
+        free(old);
+    }
+}
 
 /* Counts `count` more items against the limit, and returns their size. */
 static size_t account(ode_context *context, size_t count, size_t size)
@@ -26,7 +43,7 @@ static size_t account(ode_context *context, size_t count, size_t size)
 static void *allocate_alone(ode_pool *pool, size_t count, size_t size)
 {
     const size_t bytes = account(pool->context, count, size);
-    allocation *fresh = rfx_array_create(1, sizeof *fresh + bytes);
+    allocation *fresh = create(bytes);
     if (!fresh) {
         rfx_ode_out_of_memory(pool->context);
     }
@@ -73,12 +90,12 @@ void *rfx_ode_grow(ode_pool *pool, void *items, int *capacity, size_t needed, si
     }
     allocation *old = (allocation *)items - 1;
     const size_t bytes = old->size + account(pool->context, count - (size_t)*capacity, size);
-    allocation *moved = rfx_array_create(1, sizeof *moved + bytes);
+    allocation *moved = create(bytes);
     if (!moved) {
         rfx_ode_out_of_memory(pool->context);
     }
     memcpy(moved, old, sizeof *old + old->size);
-    rfx_array_free(old);
+    destroy(old);
     moved->size = bytes;
     if (moved->earlier) {
         moved->earlier->later = moved;
@@ -93,7 +110,7 @@ void rfx_ode_release(ode_pool *pool)
     while (pool->latest) {
         allocation *earlier = pool->latest->earlier;
         pool->context->bytes -= pool->latest->size;
-        rfx_array_free(pool->latest);
+        destroy(pool->latest);
         pool->latest = earlier;
     }
     pool->spare = NULL;

@@ -3,6 +3,8 @@
 #include "problems.h"
 #include "support.h"
 
+#include <stdio.h>
+
 static const rfx_options paper = {
     .method = RFX_METHOD_VMRK32, .rtol = 1e-3, .atol = 1e-3, .numeric_jacobian = true};
 
@@ -170,6 +172,47 @@ static void auto_is_not_trapped_near_the_imaginary_axis(void **state)
     }
 }
 
+/* On a periodic cube a long wave diffuses and drifts, and a chequered pattern dies at once. */
+static outcome run_wave(int speed, int t_end, double tolerance)
+{
+    char text[600];
+    (void)snprintf(
+        text, sizeof text,
+        "param N = 16\nparam L = N - 1\ntime 0 .. %d\n"
+        "state u[i in 0..L, j in 0..L, k in 0..L] = cos(2*pi*i/N) + cos(pi*(i + j + k))\n"
+        "u[i in 0..L, j in 0..L, k in 0..L]' = (%d/2*(u[mod(i-1,N),j,k] - u[mod(i+1,N),j,k]) +\n"
+        "u[mod(i-1,N),j,k] + u[mod(i+1,N),j,k] + u[i,mod(j-1,N),k] + u[i,mod(j+1,N),k] +\n"
+        "u[i,j,mod(k-1,N)] + u[i,j,mod(k+1,N)] - 6*u[i,j,k])",
+        t_end, speed);
+    const rfx_options options = {.rtol = tolerance, .atol = tolerance};
+    const outcome run = solve_model(parse_model(text), &options);
+    const double angle = 2 * M_PI / 16;
+    const double exact = exp((2 * cos(angle) - 2) * t_end) * cos(speed * sin(angle) * t_end);
+    expect_solved(&options, &run);
+    expect_near(&options, run.y[0], exact, 3 * tolerance);
+    return run;
+}
+
+static void auto_takes_rkc_only_for_loose_diffusion(void **state)
+{
+    (void)state;
+    const outcome loose = run_wave(0, 20, 3e-3);
+    assert_int_equal(loose.first_switch.to, RFX_METHOD_RKC);
+    assert_int_equal(loose.stats.factorizations, 0);
+    assert_int_equal(run_wave(0, 20, 1e-6).first_switch.to, RFX_METHOD_BDF);
+    assert_int_equal(run_wave(2, 100, 3e-3).first_switch.to, RFX_METHOD_BDF);
+}
+
+/* RKC alone would need more than sqrt(1.54 * 12 * 1e7) = 13,600 calls of f. */
+static void auto_leaves_rkc_when_steps_grow_long(void **state)
+{
+    (void)state;
+    const outcome run = run_wave(0, 10000000, 3e-3);
+    assert_int_equal(run.first_switch.to, RFX_METHOD_RKC);
+    assert_true(run.stats.factorizations > 0);
+    assert_in_range(run.stats.rhs_evals, 1, 1500);
+}
+
 int test_switching(void)
 {
     const struct CMUnitTest tests[] = {
@@ -183,6 +226,8 @@ int test_switching(void)
         TEST(auto_sees_stiffness_within_a_few_steps),
         TEST(auto_returns_when_the_stiffness_ends),
         TEST(auto_is_not_trapped_near_the_imaginary_axis),
+        TEST(auto_takes_rkc_only_for_loose_diffusion),
+        TEST(auto_leaves_rkc_when_steps_grow_long),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
