@@ -31,6 +31,7 @@ cli_sources = files(
   'sweep/plan.c',
   'sweep/ranks.c',
   'sweep/sweep.c',
+  'table.c',
   'terminal.c',
   'vocabulary.c',
 )

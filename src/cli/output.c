@@ -45,6 +45,13 @@ static bool describe(const char *path, struct stat *file)
     return (descriptor >= 0 ? fstat(descriptor, file) : stat(path, file)) == 0;
 }
 
+bool output_holds_data(const char *path)
+{
+    struct stat file;
+    return named_descriptor(path) < 0 && stat(path, &file) == 0 && S_ISREG(file.st_mode) &&
+           file.st_size > 0;
+}
+
 static int folder_length(const char *path)
 {
     const char *slash = strrchr(path, '/');
@@ -161,10 +168,9 @@ static void release(output *out)
     *out = (output){.path = out->path};
 }
 
-rfx_status output_open(output *out, const char *path, output_mode mode, rfx_error *error)
+/* A negative descriptor has left its cause in errno. */
+static rfx_status attach(output *out, int descriptor, rfx_error *error)
 {
-    *out = (output){.path = path};
-    const int descriptor = open_descriptor(out, mode);
     out->stream = descriptor < 0 ? NULL : fdopen(descriptor, "w");
     if (!out->stream) {
         const int cause = errno;
@@ -172,11 +178,23 @@ rfx_status output_open(output *out, const char *path, output_mode mode, rfx_erro
             close(descriptor);
         }
         release(out);
-        return cannot_write(path, cause, RFX_ERR_IO, error);
+        return cannot_write(out->path, cause, RFX_ERR_IO, error);
     }
     out->buffer = malloc(BUFFER_BYTES);
     setvbuf(out->stream, out->buffer, isatty(descriptor) ? _IOLBF : _IOFBF, BUFFER_BYTES);
     return RFX_OK;
+}
+
+rfx_status output_open(output *out, const char *path, output_mode mode, rfx_error *error)
+{
+    *out = (output){.path = path};
+    return attach(out, open_descriptor(out, mode), error);
+}
+
+rfx_status output_continue(output *out, const char *path, off_t kept, rfx_error *error)
+{
+    *out = (output){.path = path};
+    return attach(out, truncate(path, kept) == 0 ? open(path, O_WRONLY | O_APPEND) : -1, error);
 }
 
 static void note_failure(output *out, bool failed)

@@ -2,11 +2,11 @@
 #include "base/error.h"
 #include "cli/interrupt.h"
 #include "cli/outcome.h"
-#include "cli/output.h"
 #include "cli/progress.h"
 #include "cli/report/report.h"
 #include "cli/saved_state.h"
 #include "cli/schedule.h"
+#include "cli/table.h"
 
 #include <math.h>
 
@@ -20,10 +20,8 @@ typedef struct run {
     rfx_solver *solver;
     moment start;
     schedule times;
-    output rows_file;
-    output trace_file;
-    csv_writer rows;
-    csv_writer trace;
+    table rows;
+    table trace;
     recording *recording; /* NULL without --report */
     progress bar;
     double last_row; /* its time; NaN before the first */
@@ -34,58 +32,56 @@ typedef struct run {
     double next_save;
 } run;
 
+static void write_trace_headings(const simulation *sim, csv_writer *csv)
+{
+    static const char *const names[] = {"method", "order", "error", "newton_iterations",
+                                        "stiffness"};
+    csv_heading(csv, "h", sim->info->time_unit);
+    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+        csv_heading(csv, names[i], NULL);
+    }
+}
+
+static rfx_status resume(run *self, const char *saved, rfx_error *error)
+{
+    simulation *sim = &self->sim;
+    RFX_TRY(saved_state_read(saved, sim, &self->start, error));
+    const double t = self->start.t;
+    if (t < fmin(sim->info->t0, sim->t_end) || t > fmax(sim->info->t0, sim->t_end)) {
+        char when[RFX_NAME_SIZE];
+        return RFX_FAILURE(error, RFX_ERR_INPUT,
+                           "--resume: %s was saved at t = %s, outside this run; --until moves "
+                           "its end",
+                           saved, simulation_time_text(sim, t, when));
+    }
+    sim->options.resumed = true;
+    self->stopped = self->start.stopped;
+    schedule_free(&self->times);
+    RFX_TRY(schedule_make(&self->times, sim, t, error));
+    RFX_TRY(table_find_earlier_rows(&self->trace, sim, t, error));
+    RFX_TRY(table_find_earlier_rows(&self->rows, sim, t, error));
+    self->last_row = self->rows.kept_rows > 0 ? self->rows.last_kept : NAN;
+    while (self->times.next == self->last_row) {
+        schedule_advance(&self->times);
+    }
+    return RFX_OK;
+}
+
 /* Does all that can reveal bad input. No file is touched yet. */
 static rfx_status prepare(run *self, rfx_error *error)
 {
     simulation *sim = &self->sim;
-    const char *saved = self->asked->given[OPTION_RESUME];
     RFX_TRY(simulation_open(sim, self->asked, error));
     self->start.t = sim->info->t0;
     RFX_TRY(schedule_make(&self->times, sim, self->start.t, error));
     RFX_TRY(rfx_model_start(sim->model, sim->t_end, sim->y, error));
-    if (saved) {
-        RFX_TRY(saved_state_read(saved, sim, &self->start, error));
-        const double t = self->start.t;
-        if (t < fmin(sim->info->t0, sim->t_end) || t > fmax(sim->info->t0, sim->t_end)) {
-            char when[RFX_NAME_SIZE];
-            return RFX_FAILURE(error, RFX_ERR_INPUT,
-                               "--resume: %s was saved at t = %s, outside this run; --until moves "
-                               "its end",
-                               saved, simulation_time_text(sim, t, when));
-        }
-        sim->options.resumed = true;
-        self->stopped = self->start.stopped;
-        schedule_free(&self->times);
-        RFX_TRY(schedule_make(&self->times, sim, t, error));
+    if (self->asked->given[OPTION_RESUME]) {
+        RFX_TRY(resume(self, self->asked->given[OPTION_RESUME], error));
     }
     if (self->asked->given[OPTION_REPORT]) {
         RFX_TRY(recording_create(&self->recording, sim, self->start.t, error));
     }
     return simulation_solver(sim, self->start.t, &self->solver, error);
-}
-
-static rfx_status open_tables(run *self, rfx_error *error)
-{
-    static const char *const trace_headings[] = {"method", "order", "error", "newton_iterations",
-                                                 "stiffness"};
-    const request *asked = self->asked;
-    const char *unit = self->sim.info->time_unit;
-    if (asked->given[OPTION_TRACE]) {
-        RFX_TRY(output_open(&self->trace_file, asked->given[OPTION_TRACE], OUTPUT_STREAMED, error));
-        self->trace = csv_begin(self->trace_file.stream, asked->digits);
-        csv_heading(&self->trace, "t", unit);
-        csv_heading(&self->trace, "h", unit);
-        for (size_t i = 0; i < sizeof trace_headings / sizeof *trace_headings; i++) {
-            csv_heading(&self->trace, trace_headings[i], NULL);
-        }
-        csv_end_row(&self->trace);
-    }
-    RFX_TRY(output_open(&self->rows_file, request_output(asked), OUTPUT_STREAMED, error));
-    self->rows = csv_begin(self->rows_file.stream, asked->digits);
-    csv_heading(&self->rows, "t", unit);
-    simulation_headings(&self->sim, &self->rows);
-    csv_end_row(&self->rows);
-    return RFX_OK;
 }
 
 static void show_progress(run *self, double t)
@@ -106,14 +102,14 @@ static rfx_status write_row(run *self, double label, double t, const double *y, 
 {
     simulation *sim = &self->sim;
     RFX_TRY(rfx_model_outputs(sim->model, t, y, sim->values, error));
-    if (self->rows.aligned) {
+    if (self->rows.csv.aligned) {
         progress_clear(&self->bar);
     }
-    csv_key(&self->rows, label);
-    csv_numbers(&self->rows, sim->values, sim->selected, sim->selected_count);
-    csv_end_row(&self->rows);
+    csv_key(&self->rows.csv, label);
+    csv_numbers(&self->rows.csv, sim->values, sim->selected, sim->selected_count);
+    csv_end_row(&self->rows.csv);
     self->last_row = t;
-    return output_check(&self->rows_file, error);
+    return output_check(&self->rows.file, error);
 }
 
 static rfx_status write_present_row(run *self, rfx_error *error)
@@ -131,7 +127,7 @@ static rfx_status write_due_rows(run *self, double t_from, rfx_error *error)
             RFX_TRY(write_row(self, next, t, rfx_solver_state(self->solver), error));
         } else {
             const rfx_status status = rfx_solver_interpolate(self->solver, next, self->sim.y);
-            RFX_TRY(simulation_explain(self->solver, status, error));
+            RFX_TRY(simulation_explain(&self->sim, self->solver, status, error));
             RFX_TRY(write_row(self, next, next, self->sim.y, error));
             self->cut_short = interrupt_seconds() > grace_seconds;
             show_progress(self, next);
@@ -143,7 +139,7 @@ static rfx_status write_due_rows(run *self, double t_from, rfx_error *error)
 
 static rfx_status write_trace(run *self, const rfx_step_info *step, rfx_error *error)
 {
-    csv_writer *trace = &self->trace;
+    csv_writer *trace = &self->trace.csv;
     if (trace->aligned) {
         progress_clear(&self->bar);
     }
@@ -155,14 +151,15 @@ static rfx_status write_trace(run *self, const rfx_step_info *step, rfx_error *e
     csv_number(trace, step->newton_iterations);
     csv_number(trace, step->stiffness);
     csv_end_row(trace);
-    return output_check(&self->trace_file, error);
+    return output_check(&self->trace.file, error);
 }
 
 /* Turns RFX_STOPPED into self->stopped. */
 static rfx_status heed_solver(run *self, rfx_status status, rfx_error *error)
 {
     self->stopped = self->stopped || status == RFX_STOPPED;
-    return status == RFX_STOPPED ? RFX_OK : simulation_explain(self->solver, status, error);
+    return status == RFX_STOPPED ? RFX_OK
+                                 : simulation_explain(&self->sim, self->solver, status, error);
 }
 
 /* The next step would begin by handling the same events, so saving leaves the run as it was. */
@@ -190,8 +187,8 @@ static rfx_status keep_safe(run *self, rfx_error *error)
     const double now = clock_seconds();
     const bool saving = self->asked->given[OPTION_SAVE] && now >= self->next_save;
     if (saving || now >= self->next_flush) {
-        RFX_TRY(output_flush(&self->rows_file, error));
-        RFX_TRY(output_flush(&self->trace_file, error));
+        RFX_TRY(output_flush(&self->rows.file, error));
+        RFX_TRY(output_flush(&self->trace.file, error));
         self->next_flush = now + flush_seconds;
     }
     if (saving) {
@@ -213,7 +210,7 @@ static rfx_status take_step(run *self, rfx_error *error)
     if (self->asked->given[OPTION_STEPS] && step->t != self->last_row) {
         RFX_TRY(write_present_row(self, error));
     }
-    if (self->trace_file.stream) {
+    if (self->trace.file.stream) {
         RFX_TRY(write_trace(self, step, error));
     }
     recording_add_step(self->recording, self->solver);
@@ -229,7 +226,8 @@ static rfx_status integrate(run *self, rfx_error *error)
 {
     self->began = true;
     interrupt_defer();
-    RFX_TRY(open_tables(self, error));
+    RFX_TRY(table_open(&self->trace, &self->sim, error));
+    RFX_TRY(table_open(&self->rows, &self->sim, error));
     RFX_TRY(write_due_rows(self, self->start.t, error));
     recording_add_present(self->recording, self->solver);
     rfx_status status = RFX_OK;
@@ -275,8 +273,8 @@ static rfx_status conclude(run *self, rfx_status status, rfx_error *error)
     const char *const *given = self->asked->given;
     rfx_error later;
     progress_clear(&self->bar);
-    status = outcome_combine(status, error, output_close(&self->rows_file, &later), &later);
-    status = outcome_combine(status, error, output_close(&self->trace_file, &later), &later);
+    status = outcome_combine(status, error, output_close(&self->rows.file, &later), &later);
+    status = outcome_combine(status, error, output_close(&self->trace.file, &later), &later);
     bool saved = false;
     if (given[OPTION_SAVE] && (status == RFX_OK || status == RFX_ERR_WORK)) {
         const rfx_status saving = save(self, &later);
@@ -303,10 +301,13 @@ static rfx_status conclude(run *self, rfx_status status, rfx_error *error)
 
 rfx_status execute_run(const request *asked, rfx_error *error)
 {
-    run self = {.asked = asked,
-                .bar = progress_begin(asked->given[OPTION_QUIET]),
-                .last_row = NAN,
-                .next_save = clock_seconds() + asked->save_seconds};
+    run self = {
+        .asked = asked,
+        .rows = {.path = request_output(asked), .write_headings = simulation_headings},
+        .trace = {.path = asked->given[OPTION_TRACE], .write_headings = write_trace_headings},
+        .bar = progress_begin(asked->given[OPTION_QUIET]),
+        .last_row = NAN,
+        .next_save = clock_seconds() + asked->save_seconds};
     rfx_status status = prepare(&self, error);
     if (status == RFX_OK) {
         status = conclude(&self, integrate(&self, error), error);

@@ -123,10 +123,20 @@ void simulation_close(simulation *sim)
     *sim = (simulation){0};
 }
 
-rfx_status simulation_explain(const rfx_solver *solver, rfx_status status, rfx_error *error)
+rfx_status simulation_explain(const simulation *sim, const rfx_solver *solver, rfx_status status,
+                              rfx_error *error)
 {
-    if (status != RFX_OK && status != RFX_STOPPED) {
-        rfx_error_set(error, "%s", rfx_solver_message(solver));
+    if (status == RFX_OK || status == RFX_STOPPED) {
+        return status;
+    }
+    /* The solver does not know the unit of time. */
+    static const char timed[] = "at t = ";
+    const char *message = rfx_solver_message(solver);
+    if (sim->info->time_unit && strncmp(message, timed, strlen(timed)) == 0) {
+        const int head = (int)(strlen(timed) + strspn(message + strlen(timed), "0123456789.e+-"));
+        rfx_error_set(error, "%.*s %s%s", head, message, sim->info->time_unit, message + head);
+    } else {
+        rfx_error_set(error, "%s", message);
     }
     return status;
 }
@@ -135,7 +145,7 @@ rfx_status simulation_solver(const simulation *sim, double t, rfx_solver **solve
 {
     const rfx_status status =
         rfx_solver_create(solver, sim->problem, &sim->options, t, sim->y, sim->t_end);
-    return simulation_explain(*solver, status, error);
+    return simulation_explain(sim, *solver, status, error);
 }
 
 rfx_status simulation_settle(simulation *sim, rfx_stats *stats, rfx_error *error)

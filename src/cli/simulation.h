@@ -36,7 +36,8 @@ rfx_status simulation_solver(const simulation *sim, double t, rfx_solver **solve
                              rfx_error *error);
 
 /* Passes on the status of a call to the solver, and its message if that is an error. */
-rfx_status simulation_explain(const rfx_solver *solver, rfx_status status, rfx_error *error);
+rfx_status simulation_explain(const simulation *sim, const rfx_solver *solver, rfx_status status,
+                              rfx_error *error);
 
 /* Finds the steady state and the outputs there. `stats` may be NULL. */
 rfx_status simulation_settle(simulation *sim, rfx_stats *stats, rfx_error *error);

@@ -16,6 +16,27 @@ class Resume(CommandTest):
         text = self.reflux("run decay.ode --until 2 --at 0.5,2 --resume state").stdout
         self.assert_close(column_of(text, "y"), [math.exp(-2)])
 
+    def test_the_same_files_are_continued(self):
+        files = "--every 0.25 -o rows.csv --trace trace.csv"
+        self.reflux(f"run decay.ode --until 0.5 --save state {files}")
+        rows, trace = self.read("rows.csv"), self.read("trace.csv")
+        self.write("rows.csv", rows + "0.75,9,9\n1,9")  # as if killed after the last save
+        self.reflux(f"run decay.ode --resume state {files}")
+        times = [0, 0.25, 0.5, 0.75, 1]
+        self.assertTrue(self.read("rows.csv").startswith(rows))
+        self.assertEqual(column_of(self.read("rows.csv"), "t"), times)
+        self.assert_close(column_of(self.read("rows.csv"), "y"), [math.exp(-t) for t in times])
+        self.assertTrue(self.read("trace.csv").startswith(trace))
+        self.assert_close([sum(column_of(self.read("trace.csv"), "h"))], [1], 1e-12)
+        rows = self.read("rows.csv")
+        self.refused(f"run decay.ode --resume state --select y {files}", "other columns")
+        self.assertEqual(self.read("rows.csv"), rows)
+
+    def test_a_backward_run_is_continued(self):
+        self.reflux("run decay.ode --until -1 --every 1 --save state -o rows.csv")
+        self.reflux("run decay.ode --until -2 --every 1 --resume state -o rows.csv")
+        self.assertEqual(column_of(self.read("rows.csv"), "t"), [0, -1, -2])
+
     def test_each_event_happens_once(self):
         for until in (0, 0.2, 0.3, 0.4):
             self.reflux(f"run jump.ode --until {until} --save state")

@@ -139,7 +139,7 @@ static rfx_status step_to_end(trial *one, rfx_solver *solver, rfx_error *error)
         if (status == RFX_STOPPED) {
             break;
         }
-        RFX_TRY(simulation_explain(solver, status, error));
+        RFX_TRY(simulation_explain(&one->sim, solver, status, error));
         RFX_TRY(rfx_model_observe(one->sim.model, solver, error));
     }
     one->t = rfx_solver_time(solver);
