@@ -12,7 +12,8 @@ extern "C" {
  * continuation; t stays fixed and events are ignored. Of several roots it gives the one within 1 %
  * of the guess, stable or not; else the one to which the system settles from the guess; else, where
  * it oscillates or runs away, the one that Newton's method finds. What the dynamics conserve keeps
- * the value it has in the guess. y is unchanged on failure. `options` and `stats` may be NULL. */
+ * the value it has in the guess. y is unchanged on failure. `max_steps` bounds the continuation.
+ * `options` and `stats` may be NULL. */
 RFX_API rfx_status rfx_steady_state(const rfx_problem *problem, const rfx_options *options,
                                     double t, double *y, rfx_stats *stats, rfx_error *error);
 

@@ -41,9 +41,10 @@ static double largest(const double *x, int n)
     return result;
 }
 
-/* The pseudo-transient takes the caller's tolerances and linear algebra, and nothing else. */
+/* The pseudo-transient takes the caller's tolerances, linear algebra and limit on steps. */
 static rfx_options transient_options(const rfx_options *given, int n)
 {
+    const long long affordable = (long long)fmin(fmax(3e7 / n, 1000), 20000);
     return (rfx_options){.linear = given->linear,
                          .ordering = given->ordering,
                          .numeric_jacobian = given->numeric_jacobian,
@@ -51,7 +52,7 @@ static rfx_options transient_options(const rfx_options *given, int n)
                          .atol = given->atol,
                          .atols = given->atols,
                          .threads = given->threads,
-                         .max_steps = (long long)fmin(fmax(3e7 / n, 1000), 20000)};
+                         .max_steps = given->max_steps ? given->max_steps : affordable};
 }
 
 /* The solver knows what a valid problem is; an empty interval makes it look and do no more. */
@@ -155,11 +156,15 @@ static rfx_status never_settles(const search *task, rfx_solver *solver, rfx_stat
         return RFX_FAILURE(task->error, RFX_ERR_CONVERGENCE, "left to itself, the system fails: %s",
                            rfx_solver_message(solver));
     }
-    return RFX_FAILURE(
-        task->error, RFX_ERR_CONVERGENCE,
-        "left to itself for a time of %.3g, %s goes from %g to %g and does not settle",
+    rfx_error_set(
+        task->error, "left to itself for a time of %.3g, %s goes from %g to %g and does not settle",
         rfx_solver_time(solver), rfx_variable_name(task->resolvent.problem, fastest, name),
         task->guess[fastest], rfx_solver_state(solver)[fastest]);
+    if (status == RFX_ERR_WORK) {
+        rfx_error_append(task->error, " within %lld steps; raise the limit if it is only slow",
+                         rfx_solver_stats(solver)->steps);
+    }
+    return RFX_ERR_CONVERGENCE;
 }
 
 /* Whether a search for a root is over, for better or worse. */

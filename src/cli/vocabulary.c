@@ -86,7 +86,7 @@ const option_spec option_specs[OPTION_COUNT] = {
     [OPTION_FIRST_STEP] = {"--first-step", "H", "the length of the first step",
                            .commands = STEPPING},
     [OPTION_MAX_STEP] = {"--max-step", "H", "the longest step", .commands = STEPPING},
-    [OPTION_MAX_STEPS] = {"--max-steps", "N", "fail after this many steps", .commands = STEPPING},
+    [OPTION_MAX_STEPS] = {"--max-steps", "N", "fail after this many steps", .commands = SOLVING},
     [OPTION_FIXED_STEP] = {"--fixed-step", "H", "steps of this length, uncontrolled",
                            .commands = STEPPING},
     [OPTION_QUICK_SWITCH] = {"--quick-switch", NULL,
