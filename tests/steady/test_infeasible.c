@@ -80,6 +80,13 @@ static void a_purity_out_of_reach_gets_its_cause(void **state)
     infeasible(butanes(TOP(1, 0.9), REFLUX_RATIO(5)), "isobutane is more volatile");
     infeasible(column_a(TOP(1, 0.9), REFLUX_RATIO(5)), "light is more volatile");
     infeasible(column_a(TOP(0, 0.51), DISTILLATE(0.5)), "separates more than that");
+    /* A cut just after the propylene is 0.9985 pure, though a small distillate is rich in ethane.
+     */
+    infeasible((column_case){0, "ethane propylene propane", .stages = 200, .pressure = 17e5,
+                             .feeds = {{135, 10, {0.001, 0.7, 0.299}, {0}}},
+                             .specs = {TOP(1, 0.995), REFLUX_RATIO(2)}},
+               "needs more reflux");
+    infeasible(column_a(REFLUX(0), DISTILLATE(0.5)), "plates above the feed run dry");
     column_case spirit = {RFX_THERMO_NRTL,
                           "ethanol water",
                           .stages = 40,
@@ -103,6 +110,9 @@ static void a_pressure_above_critical_is_named(void **state)
                              .feeds = {{10, 10, {0.5, 0.5}, {0}}},
                              .specs = {REFLUX_RATIO(8), DISTILLATE(6)}},
                "35 bar is above critical");
+    /* Vapour pressures, extrapolated, would boil at any pressure. */
+    column.model = RFX_THERMO_RAOULT;
+    infeasible(column, "60 bar is above critical");
 }
 
 static void dependent_and_malformed_specifications_are_input_errors(void **state)

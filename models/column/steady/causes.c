@@ -63,7 +63,10 @@ static void append_cause(const rfx_steady *s, const rfx_column_spec *unmet, rfx_
         rfx_error_append(error, "the side draw on stage %d takes more %s than reaches it", draw + 1,
                          limit->is_vapour ? "vapour" : "liquid");
     } else if (!limit->is_vapour && limit->stage == 0) {
-        rfx_error_append(error, "too little vapour reaches the condenser to leave any reflux");
+        rfx_error_append(error,
+                         unmet->value == 0
+                             ? "without reflux the plates above the feed run dry"
+                             : "too little vapour reaches the condenser to leave any reflux");
     } else if (!limit->is_vapour) {
         rfx_error_append(error, "the liquid on stage %d all boils away, and the plate runs dry",
                          limit->stage + 1);
@@ -125,28 +128,83 @@ static rfx_status explain_flows(rfx_steady *s, const rfx_goal *goal, rfx_error *
     return RFX_ERR_INFEASIBLE;
 }
 
+static void explain_no_boiling(const rfx_steady *s, int stage, const double *x, rfx_error *error)
+{
+    rfx_error_set(error, "no steady state: the liquid on stage %d cannot boil: ", stage + 1);
+    rfx_thermo_explain_no_boiling(s->problem->thermo, s->problem->pressure[stage], x, error);
+}
+
 void rfx_steady_note_no_boiling(rfx_steady *s)
 {
-    if (s->no_boiling < 0) {
-        return;
+    if (s->no_boiling >= 0) {
+        explain_no_boiling(s, s->no_boiling, s->no_boiling_x, &s->obstacle);
     }
-    rfx_error_set(&s->obstacle,
-                  "no steady state: the liquid on stage %d cannot boil: ", s->no_boiling + 1);
-    rfx_thermo_explain_no_boiling(s->problem->thermo, s->problem->pressure[s->no_boiling],
-                                  s->no_boiling_x, &s->obstacle);
+}
+
+/* By Kay's rule; false where a component's constants are not known. */
+static bool is_supercritical(const rfx_steady *s, int stage)
+{
+    double temperature = 0;
+    double pressure = 0;
+    for (int i = 0; i < s->count; i++) {
+        const rfx_component *pure = rfx_thermo_component(s->problem->thermo, i);
+        if (pure->critical_temperature == 0 || pure->critical_pressure == 0) {
+            return false;
+        }
+        temperature += rfx_steady_x(s, stage)[i] * pure->critical_temperature;
+        pressure += rfx_steady_x(s, stage)[i] * pure->critical_pressure;
+    }
+    return s->boiling->t[stage] > temperature && s->problem->pressure[stage] > pressure;
+}
+
+/* An equation of state loses its bubble point there by itself, but vapour pressures are
+ * extrapolated, for the sake of dissolved gases, and give one at any pressure. */
+rfx_status rfx_steady_check_subcritical(const rfx_steady *s, rfx_error *error)
+{
+    const rfx_thermo_model model = rfx_thermo_model_of(s->problem->thermo);
+    for (int j = 0; (model == RFX_THERMO_RAOULT || model == RFX_THERMO_NRTL) && j < s->stages;
+         j++) {
+        if (is_supercritical(s, j)) {
+            explain_no_boiling(s, j, rfx_steady_x(s, j), error);
+            return RFX_ERR_INFEASIBLE;
+        }
+    }
+    return RFX_OK;
+}
+
+/* A plate's efficiency E lets only the share E of its vapour differ from that which rises to it,
+ * so a feed that brings more than that drives the plate's liquid to an extreme. */
+static void suspect_efficiency(const rfx_steady *s, rfx_error *error)
+{
+    for (int j = 1; j < s->stages - 1; j++) {
+        const double efficiency = rfx_steady_efficiency(s, j);
+        if (rfx_steady_is_fed(s, j) &&
+            *rfx_steady_vapour(s, j + 1) < (1 - efficiency) * *rfx_steady_vapour(s, j)) {
+            rfx_error_append(error,
+                             "; the feed on stage %d may bring more vapour than a Murphree "
+                             "efficiency of %g can pass on: raise the efficiency or the boilup",
+                             j + 1, efficiency);
+            return;
+        }
+    }
 }
 
 rfx_status rfx_steady_explain(rfx_steady *s, const rfx_goal *goal, rfx_error *error)
 {
+    const bool restored = s->nearest_miss < INFINITY && rfx_steady_restore(s, s->nearest);
     if (s->obstacle.message[0]) {
-        return RFX_FAILURE(error, RFX_ERR_INFEASIBLE, "%s", s->obstacle.message);
+        rfx_error_set(error, "%s", s->obstacle.message);
+        suspect_efficiency(s, error);
+        return RFX_ERR_INFEASIBLE;
     }
-    if (s->lost || s->nearest_miss == INFINITY || !rfx_steady_restore(s, s->nearest)) {
-        return RFX_FAILURE(error, RFX_ERR_CONVERGENCE,
-                           "the steady state did not converge in %d iterations, and no "
-                           "specification was shown to be impossible; try reflux ratio and "
-                           "distillate as the specifications, or start the run from the feed",
-                           s->iterations);
+    if (s->lost || !restored) {
+        rfx_error_set(error,
+                      "the steady state did not converge in %d iterations, and no specification "
+                      "was shown to be impossible; try reflux ratio and distillate as the "
+                      "specifications, or start the run from the feed",
+                      s->iterations);
+        suspect_efficiency(s, error);
+        return RFX_ERR_CONVERGENCE;
     }
     return rfx_is_purity(&goal->sought) && !s->nearest_limit.held_gave_way
                ? rfx_steady_explain_purity(s, goal, error)

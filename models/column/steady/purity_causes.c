@@ -71,15 +71,21 @@ static bool goes_before(const rfx_steady *s, const rfx_column_spec *spec, int k)
     return s->fed[k] > 0 && (is_top(spec) ? lead > 0 : lead < 0);
 }
 
-/* Whether a perfectly sharp split could take the purity from `reached` to its specification, with
- * this distillate or, for NaN, with any. */
-static bool sharp_split_suffices(const rfx_steady *s, const rfx_column_spec *spec, double reached,
-                                 double distillate)
+static double fed_ahead(const rfx_steady *s, const rfx_column_spec *spec)
 {
     double ahead = 0;
     for (int k = 0; k < s->count; k++) {
         ahead += goes_before(s, spec, k) ? s->fed[k] : 0;
     }
+    return ahead;
+}
+
+/* Whether a perfectly sharp split could take the purity from `reached` to its specification, with
+ * this distillate or, for NaN, with any. */
+static bool sharp_split_suffices(const rfx_steady *s, const rfx_column_spec *spec, double reached,
+                                 double distillate)
+{
+    const double ahead = fed_ahead(s, spec);
     const double own = s->fed[spec->component];
     const double fixed = is_top(spec) ? distillate : s->products - distillate;
     const double flows[] = {fixed, isnan(fixed) ? ahead + own : fixed,
@@ -122,7 +128,31 @@ static void blame_volatility(const rfx_steady *s, const rfx_column_spec *spec, d
     }
 }
 
-/* Appends what total reflux, at the nearest state's split, shows about the purity. */
+/* The error in the purity at total reflux, or NaN. */
+static double error_at_total_reflux(rfx_steady *s, const rfx_column_spec *spec, double distillate)
+{
+    const rfx_goal goal = {.held = {.kind = RFX_SPEC_DISTILLATE, .value = distillate},
+                           .least_flow = s->total_feed * exp(RFX_MOST_TRAFFIC)};
+    const bool solved = rfx_steady_move(s, &goal) || rfx_steady_settle(s, &goal, 0);
+    return solved ? rfx_steady_error(s, spec) : NAN;
+}
+
+/* With little reflux, the nearest state's split may be far from the best one at total reflux. That
+ * lies where the product has taken most of the component, and all that goes before it. */
+static bool another_split_suffices(rfx_steady *s, const rfx_column_spec *spec, double before)
+{
+    const double shares[] = {0.5, 0.9, 0.99};
+    for (size_t k = 0; k < sizeof shares / sizeof *shares; k++) {
+        const double product = fed_ahead(s, spec) + shares[k] * s->fed[spec->component];
+        const double distillate = is_top(spec) ? product : s->products - product;
+        if (product < s->products && error_at_total_reflux(s, spec, distillate) * before <= 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Appends what total reflux shows about the purity. */
 static void blame_separation(rfx_steady *s, const rfx_goal *goal, const rfx_column_spec *spec,
                              rfx_error *error)
 {
@@ -131,18 +161,14 @@ static void blame_separation(rfx_steady *s, const rfx_goal *goal, const rfx_colu
     const double z = s->fed[spec->component] / s->total_feed;
     const double distillate = rfx_steady_fixed_distillate(s);
     const bool reflux_is_free = rfx_is_purity(&goal->held) || distillate > 0;
-    const rfx_goal total_reflux = {
-        .held = {.kind = RFX_SPEC_DISTILLATE, .value = *rfx_steady_vapour(s, 0)},
-        .least_flow = s->total_feed * exp(RFX_MOST_TRAFFIC)};
-    const bool solved = rfx_steady_move(s, &total_reflux) || rfx_steady_settle(s, &total_reflux, 0);
-    const double share_left = solved ? rfx_steady_error(s, spec) / before : NAN;
+    const double share_left = error_at_total_reflux(s, spec, *rfx_steady_vapour(s, 0)) / before;
     const bool sharp_suffices = sharp_split_suffices(s, spec, reached, distillate);
     if (share_left > 1 && lies_between(spec->value, z, reached)) {
         rfx_error_append(error,
                          reflux_is_free
                              ? "the column separates more than that even with the least reflux"
                              : "the column separates more than that; use less reflux and boilup");
-    } else if (share_left <= 0 && !reflux_is_free) {
+    } else if (!reflux_is_free && (share_left <= 0 || another_split_suffices(s, spec, before))) {
         rfx_error_append(error, "it needs more reflux and boilup");
     } else if (!sharp_suffices) {
         blame_volatility(s, spec, reached, error);

@@ -231,6 +231,9 @@ const char *rfx_steady_describe(const rfx_steady *s, const rfx_column_spec *spec
 void rfx_steady_note_no_boiling(rfx_steady *s);
 rfx_status rfx_steady_explain(rfx_steady *s, const rfx_goal *goal, rfx_error *error);
 
+/* RFX_ERR_INFEASIBLE if u has a liquid beyond its critical point. */
+rfx_status rfx_steady_check_subcritical(const rfx_steady *s, rfx_error *error);
+
 /* purity_causes.c: at the nearest steady state. */
 rfx_status rfx_steady_explain_purity(rfx_steady *s, const rfx_goal *goal, rfx_error *error);
 

@@ -19,9 +19,8 @@ static rfx_goal goal_of(const rfx_column_spec *specs)
     return (rfx_goal){.held = specs[held], .sought = specs[!held]};
 }
 
-static rfx_status solve(rfx_steady *s, rfx_error *error)
+static rfx_status try_strategies(rfx_steady *s, rfx_error *error)
 {
-    RFX_TRY(rfx_steady_check(s, error));
     const rfx_goal goal = goal_of(s->problem->specs);
     const bool by_flows = !rfx_is_purity(&goal.sought);
     if (!rfx_steady_fill(s)) {
@@ -48,6 +47,14 @@ static rfx_status solve(rfx_steady *s, rfx_error *error)
         }
     }
     return rfx_steady_explain(s, &goal, error);
+}
+
+static rfx_status solve(rfx_steady *s, rfx_error *error)
+{
+    RFX_TRY(rfx_steady_check(s, error));
+    const rfx_status status = try_strategies(s, error);
+    RFX_TRY(rfx_steady_check_subcritical(s, error));
+    return status;
 }
 
 static void report(const rfx_steady *s, rfx_steady_solution *state)
