@@ -17,7 +17,7 @@ enum {
     RFX_COLUMN_BLOCK = 128, /* stages that are computed together, whatever the thread count */
     RFX_COLUMN_WARNINGS = 48,
     RFX_COLUMN_WARNING_SIZE = 400,
-    RFX_COLUMN_GROUPS = 9,
+    RFX_COLUMN_GROUPS = 10,
     RFX_COLUMN_CONTROLLERS = 2 /* one on the reflux, one on the reboiler */
 };
 
@@ -256,6 +256,8 @@ void rfx_column_free_memory(rfx_column_model *column);
 /* warnings.c */
 rfx_warning_sink rfx_column_warning_sink(rfx_column_model *column);
 const char *rfx_column_warning(const rfx_model *model, int index);
+/* Of a model that does not suit the mixture. */
+void rfx_column_check_thermo(rfx_column_model *column);
 /* Of correlations used out of range at the point's temperatures. */
 void rfx_column_check_range(rfx_column_model *column, const rfx_column_point *point);
 

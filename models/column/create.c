@@ -135,7 +135,6 @@ static void describe_model(rfx_column_model *column)
     info->time_unit = unit_names[column->spec.run.time_unit];
     info->method = column->spec.solver.method;
     info->linear = column->spec.solver.linear;
-    info->select = column->spec.run.select;
     info->fingerprint = rfx_column_fingerprint(column);
 }
 
@@ -175,6 +174,7 @@ static rfx_status build(rfx_column_model *column, const rfx_column *spec, rfx_er
     RFX_TRY(rfx_column_jacobian_create(column, error));
     rfx_column_knobs_create(column);
     rfx_column_ledger_create(column);
+    rfx_column_check_thermo(column);
     return enough_memory(column, error);
 }
 

@@ -40,6 +40,9 @@ void rfx_column_outputs_create(rfx_column_model *column)
     add_group(column, "M", "kmol", 1);
     add_group(column, "L", "kmol/h", 1);
     add_group(column, "V", "kmol/h", 1);
+    add_group(column, "y", NULL, 2);
+    const char *usual = column->has_energy ? "D,B,Qc,Qr,T,x,M,L,V" : "D,B,x,M,L,V";
+    column->model.info.select = column->spec.run.select ? column->spec.run.select : usual;
 }
 
 /* What lies below zero does so by no more than the tolerance. Returns where the next one goes. */
@@ -47,6 +50,14 @@ static double *put_amounts(double *out, const double *values, int count, double 
 {
     for (int k = 0; k < count; k++) {
         out[k] = values[k] <= 0 ? 0 : values[k] * scale;
+    }
+    return out + count;
+}
+
+static double *put_fractions(double *out, const double *values, int count)
+{
+    for (int k = 0; k < count; k++) {
+        out[k] = values[k] <= 0 ? 0 : (values[k] > 1 ? 1 : values[k]);
     }
     return out + count;
 }
@@ -67,14 +78,13 @@ rfx_status rfx_column_outputs(rfx_model *model, double t, const double *y, doubl
         *out++ = point->reboiler_duty / column->time_unit;
         out = put_amounts(out, point->temperature, stages, 1);
     }
-    for (int k = 0; k < stages * column->components; k++) {
-        *out++ = point->x[k] <= 0 ? 0 : (point->x[k] > 1 ? 1 : point->x[k]);
-    }
+    out = put_fractions(out, point->x, stages * column->components);
     out = put_amounts(out, point->holdup, stages, 1);
     out = put_amounts(out, point->liquid, stages - 1, per_hour);
     out = put_amounts(out, &point->bottoms, 1, per_hour);
     out = put_amounts(out, &point->distillate, 1, partial ? per_hour : 0);
-    put_amounts(out, point->vapour + 1, stages - 1, per_hour);
+    out = put_amounts(out, point->vapour + 1, stages - 1, per_hour);
+    put_fractions(out, point->y, stages * column->components);
     return RFX_OK;
 }
 
@@ -116,7 +126,8 @@ const char *rfx_column_key_outputs(rfx_model *model)
             key = i;
         }
     }
-    return rfx_format(column->key_outputs, sizeof column->key_outputs, "x[1].%s,x[%d].%s",
+    return rfx_format(column->key_outputs, sizeof column->key_outputs, "%s[1].%s,x[%d].%s",
+                      column->spec.condenser == RFX_CONDENSER_PARTIAL ? "y" : "x",
                       column->names[key], column->stages, column->names[key]);
 }
 

@@ -36,6 +36,21 @@ rfx_warning_sink rfx_column_warning_sink(rfx_column_model *column)
     return (rfx_warning_sink){.add = add_warning, .context = &column->model};
 }
 
+void rfx_column_check_thermo(rfx_column_model *column)
+{
+    const bool untuned = column->spec.binary_count == 0 && column->components > 1 &&
+                         rfx_thermo_model_of(column->thermo) == RFX_THERMO_PENG_ROBINSON;
+    for (int i = 0; untuned && i < column->components; i++) {
+        const char *cas = rfx_thermo_component(column->thermo, i)->cas;
+        if (cas && strcmp(cas, "7732-18-5") == 0) {
+            rfx_column_warn(&column->model,
+                            "peng-robinson with no kij describes mixtures with water badly, and "
+                            "may find no boiling point where it would split the liquid in two; "
+                            "consider thermo: nrtl");
+        }
+    }
+}
+
 void rfx_column_check_range(rfx_column_model *column, const rfx_column_point *point)
 {
     double low = column->coldest;

@@ -21,6 +21,40 @@ class Analysis(CommandTest):
         chosen = self.reflux("steady column.yaml --profile --select V,x.heavy,D").stdout
         self.assertEqual(list(rows_of(chosen)[0]), ["stage", "V (kmol/h)", "x.heavy"])
 
+    def test_a_vapour_distillate_closes_the_balance(self):
+        partial = "column.yaml --set condenser=partial"
+        row = rows_of(self.reflux(f"steady {partial} --select D,B,y[1],x[8]").stdout)[0]
+        light = [float(row[flow]) * float(row[fraction]) for flow, fraction in
+                 (("D (kmol/h)", "y[1].light"), ("B (kmol/h)", "x[8].light"))]
+        self.assert_close([sum(light)], [30], 1e-8)
+        self.assertNotIn("y[", self.reflux(f"steady {partial}").stdout)
+        self.assertIn("y[1].light", self.reflux(f"linearize {partial}").stdout)
+        self.reflux(f"run {partial} --report r.html")
+        self.assertIn("fraction in the vapour", self.read("r.html"))
+
+    def test_the_search_for_a_steady_state_is_bounded(self):
+        self.write("drift.ode", "state y = 0\ny' = 2 + sin(y)\ntime 0 .. 1\n")
+        self.assertIn("does not settle within 50 steps",
+                      self.reflux("steady drift.ode --max-steps 50", status=1).stderr)
+
+    def test_a_doubtful_model_is_named(self):
+        self.write("wet.yaml", """
+components: [methane, n-decane, water]
+stages: 6
+pressure: 10 bar
+condenser: partial
+murphree: 0.05
+feeds: [{stage: 3, flow: 1 kmol/h, composition: [0.5, 0.49, 0.01], vapour_fraction: 1}]
+operation: {reflux_ratio: 3, boilup_ratio: 0.05}
+""")
+        text = self.reflux("steady wet.yaml", status=1).stderr
+        self.assertIn("consider thermo: nrtl", text)
+        self.assertIn("stage 3 may bring more vapour than a Murphree", text)
+
+    def test_a_failure_gives_the_unit_of_time(self):
+        self.write("dry.yaml", self.read("column.yaml").replace("reflux: 95", "reflux: 900"))
+        self.assertRegex(self.reflux("run dry.yaml", status=1).stderr, r"at t = [\d.]+ h: .*dry")
+
     def test_an_impossible_specification_is_a_failed_solution(self):
         for command in ("steady", "run --report r.html"):
             self.write("out.csv", "earlier")

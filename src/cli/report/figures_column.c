@@ -105,11 +105,11 @@ static bool stays_nearly_pure(const curve *line)
 }
 
 /* Beside a nearly pure component the impurities would be flat lines, so it is left out. */
-static void draw_product(gallery *charts, const char *name, double height)
+static void draw_product(gallery *charts, const char *name, double height, bool vapour)
 {
     char title[2 * RFX_NAME_SIZE];
     rfx_format(title, sizeof title, "%s composition", name);
-    add_history(charts, "x", height, NULL);
+    add_history(charts, vapour ? "y" : "x", height, NULL);
     for (int i = 0; i < charts->count && charts->count > 1; i++) {
         curve *line = &charts->curves[i];
         if (stays_nearly_pure(line)) {
@@ -117,14 +117,22 @@ static void draw_product(gallery *charts, const char *name, double height)
             memmove(line, line + 1, (size_t)(--charts->count - i) * sizeof *line);
         }
     }
-    draw(charts, title, &charts->time->axis, "mole fraction in the liquid");
+    draw(charts, title, &charts->time->axis,
+         vapour ? "mole fraction in the vapour" : "mole fraction in the liquid");
+}
+
+static bool distillate_is_vapour(const gallery *charts)
+{
+    const sampled_group *flows = find(charts, "V");
+    return flows && charts->time->record->frame_count > 0 &&
+           timeline_curve(charts->time, flows->offset, "", 0).y[0] > 0;
 }
 
 void figures_of_column(sheet *page, const timeline *time)
 {
     gallery charts = {.page = page, .time = time};
-    draw_product(&charts, "Top", 0);
-    draw_product(&charts, "Bottoms", 1);
+    draw_product(&charts, "Top", 0, distillate_is_vapour(&charts));
+    draw_product(&charts, "Bottoms", 1, false);
     add_temperatures(&charts);
     draw(&charts, "Temperatures", &time->axis, "T");
     add_history(&charts, "D", 0, "distillate");
