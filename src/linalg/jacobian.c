@@ -167,6 +167,17 @@ static rfx_status name_bad_entry(const rfx_jacobian *jacobian, rfx_error *error)
     return RFX_OK;
 }
 
+void rfx_jacobian_clear_rows(rfx_jacobian *jacobian, const bool *cleared)
+{
+    const rfx_system *system = &jacobian->system;
+    for (int i = 0; i < system->states; i++) {
+        for (int k = system->pattern.start[i]; cleared[i] && k < system->pattern.start[i + 1];
+             k++) {
+            system->values[k] = 0;
+        }
+    }
+}
+
 rfx_status rfx_jacobian_evaluate(rfx_jacobian *jacobian, const rfx_jacobian_point *point,
                                  rfx_error *error)
 {

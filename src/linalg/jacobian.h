@@ -28,6 +28,9 @@ void rfx_jacobian_free(rfx_jacobian *jacobian);
 rfx_status rfx_jacobian_evaluate(rfx_jacobian *jacobian, const rfx_jacobian_point *point,
                                  rfx_error *error);
 
+/* Straight after an evaluation: makes zero the rows of the states marked in cleared[n]. */
+void rfx_jacobian_clear_rows(rfx_jacobian *jacobian, const bool *cleared);
+
 /* For a detected pattern, which f may outgrow: looks again at `point` and sets *grew if it found
  * new entries. Newton matrices made from the old pattern must then be made anew. */
 rfx_status rfx_jacobian_redetect(rfx_jacobian *jacobian, const rfx_jacobian_point *point,

@@ -92,6 +92,9 @@ rfx_status rfx_newton_linearize(rfx_newton *newton, double t, const double *y, c
     newton->factored_c = 0;
     work->stats.jacobians++;
     RFX_TRY(jacobian_status(work, rfx_jacobian_evaluate(newton->jacobian, &point, &work->error)));
+    if (work->holding) {
+        rfx_jacobian_clear_rows(newton->jacobian, work->held);
+    }
     newton->stale = false;
     newton->jacobian_step = work->stats.steps;
     newton->jacobian_c = c;

@@ -124,6 +124,16 @@ rfx_verdict rfx_newton_judge(rfx_newton *newton, double before, double size, dou
     return promising ? RFX_GO_ON : RFX_HOPELESS;
 }
 
+/* Across a jump or cusp in f the iterates hop to and fro, however short the step. They bracket the
+ * solution, so a hop that is small enough will do. `d` includes the latest `correction`. */
+static bool hops_within(const rfx_workspace *work, const double *d, const double *correction,
+                        double tolerance)
+{
+    const int i = work->culprit;
+    const double hop = fabs(correction[i]);
+    return hop * work->weights[i] <= tolerance && fabs(d[i]) <= 0.5 * hop;
+}
+
 /* The iterations after the first, whose correction had norm `size`. */
 static rfx_status converge(rfx_newton *newton, const rfx_stage_equation *equation, double *d,
                            double size)
@@ -154,7 +164,11 @@ static rfx_status converge(rfx_newton *newton, const rfx_stage_equation *equatio
         }
     }
     work->culprit = rfx_largest(work->span.n, correction, work->weights);
-    return RFX_ERR_CONVERGENCE;
+    if (!hops_within(work, d, correction, equation->tolerance)) {
+        return RFX_ERR_CONVERGENCE;
+    }
+    rfx_combine_two(work->span, 1, d, -0.5, correction, d);
+    return RFX_OK;
 }
 
 static rfx_status iterate_once(rfx_newton *newton, const rfx_stage_equation *equation, double *d,

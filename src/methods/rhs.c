@@ -38,7 +38,7 @@ static rfx_status call_and_check(rfx_workspace *work, double t, const double *y,
 }
 
 /* f sees trial values below zero as they are while it can, which keeps it smooth; sqrt(y) and the
- * like get them raised to zero. A state at zero is not driven below it. */
+ * like get them raised to zero. A state that is held at zero does not fall. */
 static rfx_status call_in_domain(rfx_workspace *work, double t, const double *y, double *f)
 {
     const rfx_problem *problem = &work->problem;
@@ -53,9 +53,9 @@ static rfx_status call_in_domain(rfx_workspace *work, double t, const double *y,
         }
     }
     for (int i = 0; status == RFX_OK && i < problem->n; i++) {
-        if (y[i] <= 0 && f[i] < 0 && problem->nonnegative[i] && !rfx_is_algebraic(work, i)) {
-            f[i] = 0;
-        }
+        const bool falling = work->backward ? f[i] > 0 : f[i] < 0;
+        work->pressed |= falling && y[i] <= 0 && problem->nonnegative[i];
+        f[i] = falling && work->holding && work->held[i] ? 0 : f[i];
     }
     return status;
 }

@@ -4,6 +4,7 @@
 #include "base/error.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 enum { THREADED_STATES = 30000 }; /* below this, waking threads costs more than a pass */
 
@@ -63,7 +64,8 @@ rfx_status rfx_workspace_init(rfx_workspace *work, const rfx_problem *problem,
                                problem->autonomous ? NULL : &work->extrapolated};
     const int most = (int)(sizeof wanted / sizeof *wanted);
     work->pool = work->memory = RFX_ARRAY(double, (size_t)(most + pool_vectors) * work->stride);
-    if (!work->pool) {
+    work->held = work->problem.nonnegative ? calloc((size_t)n, sizeof *work->held) : NULL;
+    if (!work->pool || (work->problem.nonnegative && !work->held)) {
         return RFX_OUT_OF_MEMORY(&work->error);
     }
     for (int i = 0; i < most; i++) {
@@ -80,6 +82,7 @@ rfx_status rfx_workspace_init(rfx_workspace *work, const rfx_problem *problem,
 void rfx_workspace_release(rfx_workspace *work)
 {
     rfx_array_free(work->memory);
+    free(work->held);
 }
 
 typedef struct weighing {

@@ -25,6 +25,12 @@ typedef struct rfx_workspace {
     double earliest;
     double latest;
     double t_end;
+    bool backward;
+
+    /* Of the nonnegative states. */
+    bool *held;   /* [n]: at zero against its own rate; NULL if none is nonnegative */
+    bool holding; /* some are */
+    bool pressed; /* f has lately driven one down from zero */
 
     bool aborted;  /* the latest RFX_ERR_CALLBACK is final, not a refusal */
     bool watchful; /* a NaN has been seen: look for its source in every f */

@@ -67,6 +67,10 @@ static rfx_status iterate(rfx_solver *solver)
         rfx_set_weights(work, solver->y);
         RFX_TRY(factor_constraints(solver));
         RFX_TRY(correction_at(solver, solver->y, correction, &size));
+        /* A point that is consistent already stays as it is, on its side of every event. */
+        if (size <= tolerance && iteration == 0) {
+            return RFX_OK;
+        }
         if (size <= tolerance) {
             rfx_combine_two(work->span, 1, solver->y, 1, correction, solver->y);
             rfx_clip(&work->problem, 0, work->span.n, solver->y);
@@ -75,6 +79,21 @@ static rfx_status iterate(rfx_solver *solver)
         RFX_TRY(damp(solver, correction, size));
     }
     return RFX_ERR_CONVERGENCE;
+}
+
+rfx_status rfx_consistent_output(rfx_solver *solver, double t)
+{
+    rfx_workspace *work = &solver->work;
+    const double present = solver->info.t;
+    RFX_TRY(rfx_dense_output(solver, t, 0, work->span.n, solver->y));
+    solver->info.t = t;
+    const rfx_status status = iterate(solver);
+    solver->info.t = present;
+    rfx_set_weights(work, solver->stepper->y);
+    if (work->aborted || status == RFX_ERR_MEMORY) {
+        return rfx_diagnose(solver, status);
+    }
+    return status == RFX_OK ? RFX_OK : rfx_dense_output(solver, t, 0, work->span.n, solver->y);
 }
 
 /* A guess such as z = 0 for z^2 = 2 is singular only by chance: move off it, further each time. */

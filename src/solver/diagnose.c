@@ -57,9 +57,7 @@ static rfx_status not_finite(rfx_solver *solver, const char *name, const rfx_err
     return RFX_ERR_NOT_FINITE;
 }
 
-/* The state whose magnitude grows so fast that, at this pace, the run so far is as nothing; or -1.
- * `fastest` gets the state that changes fastest. */
-static int find_blow_up(rfx_solver *solver, int *fastest)
+int rfx_find_runaway(rfx_solver *solver, int *fastest)
 {
     rfx_workspace *work = &solver->work;
     double *f = solver->slope;
@@ -144,7 +142,7 @@ rfx_status rfx_diagnose(rfx_solver *solver, rfx_status cause)
                    &detail);
     }
     int fastest = 0;
-    const int runaway = work->options.fixed_step > 0 ? -1 : find_blow_up(solver, &fastest);
+    const int runaway = work->options.fixed_step > 0 ? -1 : rfx_find_runaway(solver, &fastest);
     if (runaway >= 0) {
         return RFX_FAILURE(
             &work->error, RFX_ERR_STEP_SIZE,

@@ -21,6 +21,14 @@ static rfx_status sample(rfx_solver *solver, double t, double *g)
     return rfx_events_evaluate(solver, t, solver->y, g);
 }
 
+static rfx_status sample_consistently(rfx_solver *solver, double t, double *g)
+{
+    RFX_TRY(rfx_consistent_output(solver, t));
+    return rfx_events_evaluate(solver, t, solver->y, g);
+}
+
+typedef rfx_status sampler(rfx_solver *solver, double t, double *g);
+
 /* Judges one g from its values at a piece's start, middle and end. */
 static finding judge(double start, double middle, double end)
 {
@@ -69,7 +77,7 @@ static double resolution(const rfx_solver *solver, double t)
 
 /* Narrows the bracket from `values` at a to `end` at *b by the Illinois rule, leaving *b just past
  * the first change of side. */
-static rfx_status narrow(rfx_solver *solver, double a, double *b)
+static rfx_status narrow(rfx_solver *solver, sampler *take, double a, double *b)
 {
     rfx_events *events = &solver->events;
     const int count = solver->work.problem.event_count;
@@ -84,7 +92,7 @@ static rfx_status narrow(rfx_solver *solver, double a, double *b)
         if (t == a || t == *b) {
             break;
         }
-        RFX_TRY(sample(solver, t, events->trial));
+        RFX_TRY(take(solver, t, events->trial));
         if (first_crossing(count, events->values, events->trial, 1) != -1) {
             *b = t;
             rfx_swap(&events->end, &events->trial);
@@ -100,20 +108,41 @@ static rfx_status narrow(rfx_solver *solver, double a, double *b)
     return RFX_OK;
 }
 
-/* If a side changes in the piece from a to b, moves the present time to the change. */
-static rfx_status stop_at_crossing(rfx_solver *solver, double a, double b)
+/* A restart puts the algebraic states back on their equations, which could undo a crossing at *b
+ * that was found on the dense output, and so fire it twice. This moves *b on, as far as `limit`, to
+ * where the consistent states have crossed, and clears `state_due` if they do not. */
+static rfx_status confirm_crossing(rfx_solver *solver, double *b, double limit)
+{
+    rfx_events *events = &solver->events;
+    const int count = solver->work.problem.event_count;
+    const double a = *b;
+    RFX_TRY(sample_consistently(solver, a, events->end));
+    if (first_crossing(count, events->values, events->end, 1) != -1) {
+        return RFX_OK;
+    }
+    rfx_swap(&events->values, &events->end);
+    *b = limit;
+    RFX_TRY(sample_consistently(solver, limit, events->end));
+    events->state_due = first_crossing(count, events->values, events->end, 1) != -1;
+    return events->state_due ? narrow(solver, sample_consistently, a, b) : RFX_OK;
+}
+
+/* If a side changes in the piece from a to *b, moves *b and the present time to the change. */
+static rfx_status stop_at_crossing(rfx_solver *solver, double a, double *b)
 {
     rfx_events *events = &solver->events;
     const int count = solver->work.problem.event_count;
     if (first_crossing(count, events->values, events->middle, 1) != -1) {
-        b = a + (b - a) / 2;
+        *b = a + (*b - a) / 2;
         rfx_swap(&events->end, &events->middle);
     } else if (first_crossing(count, events->values, events->end, 1) == -1) {
         return RFX_OK;
     }
-    RFX_TRY(narrow(solver, a, &b));
+    const double limit = *b;
+    RFX_TRY(narrow(solver, sample, a, b));
     events->state_due = true;
-    solver->info.t = b;
+    RFX_TRY(solver->work.mass ? confirm_crossing(solver, b, limit) : RFX_OK);
+    solver->info.t = events->state_due ? *b : solver->info.t;
     return RFX_OK;
 }
 
@@ -144,7 +173,8 @@ rfx_status rfx_events_search(rfx_solver *solver, double from)
     const double widest = 0.37 * fabs(solver->info.h);
     solver->info.t_from = from;
     solver->info.t = last;
-    events->width = events->width > 0 ? events->width : widest;
+    /* It starts narrow, since a wide piece could span whole periods of a g that oscillates. */
+    events->width = events->width > 0 ? events->width : widest / 1024;
     double a = from;
     for (int pieces = 0; !events->state_due && (pieces == 0 || a != last); pieces++) {
         const double finest =
@@ -154,13 +184,17 @@ rfx_status rfx_events_search(rfx_solver *solver, double from)
         finding found = FAR;
         RFX_TRY(resolve_piece(solver, a, &b, finest, &found));
         if (found >= CROSSING) {
-            RFX_TRY(stop_at_crossing(solver, a, b));
+            RFX_TRY(stop_at_crossing(solver, a, &b));
         }
         if (found == FAR && fabs(b - a) >= 0.5 * width) {
             events->width = 2 * width;
         }
         rfx_swap(&events->values, &events->end);
         a = b;
+    }
+    if (events->state_due && solver->work.mass) {
+        solver->state = solver->y;
+        return sample_consistently(solver, solver->info.t, events->values);
     }
     if (solver->info.t == solver->to.value) {
         solver->state = solver->stepper->y;

@@ -137,6 +137,7 @@ rfx_status rfx_events_begin(rfx_solver *solver, bool resumed)
     events->at_break = false;
     events->state_due = false;
     events->width = 0;
+    events->quick_firings = 0;
     events->gap = INFINITY;
     RFX_TRY(start_afresh(solver, resumed ? t : nextafter(t, -solver->direction * INFINITY)));
     for (int i = 0; i < solver->work.problem.event_count; i++) {
@@ -221,6 +222,16 @@ static rfx_status fire_time_event(rfx_solver *solver, rfx_action *strongest)
                 strongest);
 }
 
+static rfx_status fire(rfx_solver *solver, bool located, bool time_due, rfx_action *strongest)
+{
+    double *before = solver->work.scratch[0];
+    rfx_copy(solver->work.span, solver->y, before);
+    RFX_TRY(fire_state_events(solver, located, strongest));
+    RFX_TRY(time_due ? fire_time_event(solver, strongest) : RFX_OK);
+    rfx_sign_guard_exempt(solver, before, solver->y);
+    return RFX_OK;
+}
+
 rfx_status rfx_events_handle(rfx_solver *solver)
 {
     rfx_events *events = &solver->events;
@@ -241,10 +252,7 @@ rfx_status rfx_events_handle(rfx_solver *solver)
     }
     events->state_due = false;
     events->at_break = time_due;
-    RFX_TRY(fire_state_events(solver, true, &action));
-    if (time_due) {
-        RFX_TRY(fire_time_event(solver, &action));
-    }
+    RFX_TRY(fire(solver, true, time_due, &action));
     /* What the handlers changed may set off further events. */
     for (int round = 0; action == RFX_RESTART; round++) {
         if (round == MOST_CASCADES) {
@@ -252,7 +260,7 @@ rfx_status rfx_events_handle(rfx_solver *solver)
         }
         RFX_TRY(start_afresh(solver, t));
         action = RFX_CONTINUE;
-        RFX_TRY(fire_state_events(solver, false, &action));
+        RFX_TRY(fire(solver, false, false, &action));
     }
     return action == RFX_STOP ? RFX_STOPPED : RFX_OK;
 }

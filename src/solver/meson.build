@@ -6,6 +6,7 @@ library_sources += files(
   'diagnose.c',
   'event_search.c',
   'events.c',
+  'holds.c',
   'names.c',
   'sign_guard.c',
   'solver.c',

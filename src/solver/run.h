@@ -49,6 +49,7 @@ struct rfx_solver {
 
     double direction; /* +1 or -1 */
     double started;   /* the time of t0 or of the latest event */
+    double burst_at;  /* where the solution last outran the spacing of doubles in t, or NaN */
     rfx_time from;    /* the two ends of the latest accepted step */
     rfx_time to;
     double step_end; /* how far that step stands: `to`, unless the sign guard cut it */
@@ -86,6 +87,13 @@ rfx_status rfx_start_stepper(rfx_solver *solver);
  * their derivatives. */
 rfx_status rfx_make_consistent(rfx_solver *solver);
 rfx_status rfx_algebraic_slopes(rfx_solver *solver);
+/* Writes the dense output at t to solver->y, and puts it on the constraints if it can. */
+rfx_status rfx_consistent_output(rfx_solver *solver, double t);
+
+/* holds.c. At a start: chooses the states to hold at zero, and writes f to solver->slope. */
+rfx_status rfx_choose_holds(rfx_solver *solver);
+/* Between steps: lets go of states that rise. Returns whether another must be held, by a start. */
+bool rfx_review_holds(rfx_solver *solver);
 
 /* step.c */
 rfx_status rfx_take_step(rfx_solver *solver);
@@ -98,6 +106,9 @@ void rfx_detach_state(rfx_solver *solver);
 /* diagnose.c: each writes the message, and returns the status that the run ends with. */
 rfx_status rfx_diagnose(rfx_solver *solver, rfx_status cause);
 rfx_status rfx_diagnose_precision(rfx_solver *solver);
+/* The state that grows so fast that, at this pace, the run so far is as nothing; or -1. It leaves f
+ * in solver->slope, and the state that changes fastest in *fastest. */
+int rfx_find_runaway(rfx_solver *solver, int *fastest);
 /* Appends the problem's own explanation, if it has one. */
 void rfx_append_explanation(rfx_solver *solver);
 

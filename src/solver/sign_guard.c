@@ -18,12 +18,10 @@ rfx_status rfx_sign_guard_init(rfx_solver *solver)
     return RFX_OK;
 }
 
-void rfx_sign_guard_note(rfx_solver *solver)
+void rfx_sign_guard_exempt(rfx_solver *solver, const double *before, const double *y)
 {
-    const bool first = solver->work.stats.steps == 0;
-    solver->sign_guard.due = false;
     for (int i = 0; i < solver->work.span.n; i++) {
-        if (solver->y[i] < (first ? 0 : -solver->work.atol[i])) {
+        if (y[i] < 0 && !(before && before[i] == y[i])) {
             solver->sign_guard.chances[i] = 0;
         }
     }
@@ -56,6 +54,12 @@ static void mark_signed(rfx_solver *solver, const double *y)
         solver->sign_guard.chances[i] =
             y[i] < -solver->work.atol[i] ? 0 : solver->sign_guard.chances[i];
     }
+}
+
+void rfx_sign_guard_note(rfx_solver *solver)
+{
+    solver->sign_guard.due = false;
+    mark_signed(solver, solver->y);
 }
 
 /* Whether f keeps every guarded state that is negative in solver->y from falling, were they all 0.

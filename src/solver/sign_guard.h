@@ -11,7 +11,11 @@ typedef struct rfx_sign_guard {
     bool due;               /* the latest step is cut where one must be put back */
 } rfx_sign_guard;
 
-/* At a start: states that are negative there are signed for good. */
+/* States that the caller has made negative, by however little, are signed for good. `before` is
+ * what y was until then, or NULL. */
+void rfx_sign_guard_exempt(rfx_solver *solver, const double *before, const double *y);
+
+/* At a start: so are the states that are plainly negative there. */
 void rfx_sign_guard_note(rfx_solver *solver);
 
 /* After a step: if a state fell below -atol against its own equation, moves solver->step_end back

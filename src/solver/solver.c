@@ -71,6 +71,7 @@ static rfx_status begin(rfx_solver *solver, double t0, const double *y0, double 
     rfx_workspace *work = &solver->work;
     const rfx_options *options = &work->options;
     RFX_TRY(rfx_validate_start(&work->problem, t0, y0, t_end, &work->error));
+    rfx_sign_guard_exempt(solver, solver->state, y0);
     memmove(solver->y, y0, (size_t)work->span.n * sizeof *y0);
     solver->state = solver->y;
     solver->direction = t_end < t0 ? -1 : 1;
@@ -82,6 +83,8 @@ static rfx_status begin(rfx_solver *solver, double t0, const double *y0, double 
                            : sampling ? fmax(fabs(t_end - t0) / LEAST_STEPS, RFX_SHORTEST_STEP)
                                       : INFINITY;
     work->t_end = t_end;
+    work->backward = t_end < t0;
+    solver->burst_at = NAN;
     work->aborted = false;
     work->culprit = -1;
     return rfx_events_begin(solver, resumed);
@@ -129,7 +132,8 @@ void rfx_solver_free(rfx_solver *solver)
 
 static rfx_status step_with_present_method(rfx_solver *solver)
 {
-    if (solver->switching.due) {
+    const bool near_zero = solver->work.holding || solver->work.pressed;
+    if (solver->switching.due || (near_zero && !solver->needs_start && rfx_review_holds(solver))) {
         rfx_detach_state(solver);
     }
     if (solver->needs_start) {
@@ -154,10 +158,12 @@ static bool repair_constraints(rfx_solver *solver, rfx_status failure)
     rfx_detach_state(solver);
     rfx_copy(work->span, solver->y, solver->dominant);
     solver->h = 0;
-    /* A large move would be a jump to another branch, where this one has ended. */
+    /* A move beyond many tolerances and 1 % would be a jump to another branch, where this one has
+     * ended. */
+    const double largest_move = fmax(30, 0.01 / work->options.rtol);
     bool repaired = rfx_make_consistent(solver) == RFX_OK;
     rfx_combine_two(work->span, 1, solver->y, -1, solver->dominant, solver->slope);
-    repaired = repaired && rfx_norm(work->span, solver->slope, work->weights) <= 30;
+    repaired = repaired && rfx_norm(work->span, solver->slope, work->weights) <= largest_move;
     if (!repaired) {
         rfx_copy(work->span, solver->dominant, solver->y);
         work->error = diagnosis;

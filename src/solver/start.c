@@ -43,7 +43,7 @@ static rfx_status find_slope(rfx_solver *solver)
 {
     rfx_workspace *work = &solver->work;
     work->watchful = true;
-    const rfx_status status = rfx_rhs(work, solver->info.t, solver->y, solver->slope);
+    const rfx_status status = rfx_choose_holds(solver);
     work->watchful = false;
     RFX_TRY(status);
     return work->mass ? rfx_algebraic_slopes(solver) : RFX_OK;

@@ -35,13 +35,41 @@ static double plan_step(const rfx_solver *solver, bool *lands)
     return solver->direction * (*lands ? left : wanted);
 }
 
-/* Close to a start, steps may be far below the spacing of doubles; later they may not. */
+static bool in_burst(const rfx_solver *solver)
+{
+    return fabs(solver->to.value - solver->burst_at) <= 1e-9 * fabs(solver->to.value);
+}
+
+/* Close to a start, steps may be far below the spacing of doubles; later they may not, except in a
+ * burst, where they need only register in the residue of the time. */
 static bool too_short(const rfx_solver *solver, double h)
 {
     const double t = fabs(solver->to.value);
     const double elapsed = fabs((solver->to.value - solver->started) + solver->to.residue);
-    return fabs(h) < 0.01 * DBL_EPSILON * (elapsed < t ? elapsed : t) ||
-           fabs(h) < RFX_SHORTEST_STEP;
+    if (fabs(h) < 0.01 * DBL_EPSILON * (elapsed < t ? elapsed : t)) {
+        return !in_burst(solver) || fabs(h) < 100 * DBL_EPSILON * DBL_EPSILON * t;
+    }
+    return fabs(h) < RFX_SHORTEST_STEP;
+}
+
+/* An explosion after a long induction looks like a blow-up until its fuel runs out. It can be
+ * followed through, unless f feels the rounding of t, as it does at a pole in t. */
+static bool begin_burst(rfx_solver *solver)
+{
+    rfx_workspace *work = &solver->work;
+    const double t = solver->to.value;
+    double *change = work->scratch[0];
+    int fastest = 0;
+    if (in_burst(solver) || rfx_find_runaway(solver, &fastest) < 0 ||
+        rfx_rhs(work, nextafter(t, solver->started), solver->state, change) != RFX_OK) {
+        return false;
+    }
+    rfx_combine_two(work->span, 1, change, -1, solver->slope, change);
+    const double speed = rfx_norm(work->span, solver->slope, work->weights);
+    if (rfx_norm(work->span, change, work->weights) <= 1e-9 * speed) {
+        solver->burst_at = t;
+    }
+    return in_burst(solver);
 }
 
 static bool recoverable(const rfx_solver *solver, rfx_status status)
@@ -105,7 +133,8 @@ rfx_status rfx_take_step(rfx_solver *solver)
     for (;;) {
         bool lands = false;
         const double h = plan_step(solver, &lands);
-        if ((!lands && too_short(solver, h)) || solver->control.rejections > MOST_REJECTIONS) {
+        const bool stalled = !lands && too_short(solver, h) && !begin_burst(solver);
+        if (stalled || solver->control.rejections > MOST_REJECTIONS) {
             return rfx_diagnose(solver, solver->trouble);
         }
         rfx_outcome outcome = {0};

@@ -109,6 +109,57 @@ static void a_titration_through_its_end_point(void **state)
                              1e-12});
 }
 
+/* A seed that an event plants is no slip, however small. */
+static void a_seed_below_the_absolute_tolerance(void **state)
+{
+    (void)state;
+    const rfx_options options = {0};
+    const outcome run = solve_model(
+        parse_model("time 0 .. 60\nstate y = 0\ny' = y - y^3\nat 1: y = -1e-10"), &options);
+    expect_near(&options, run.y[0], -1, 1e-5);
+}
+
+static void a_state_that_is_held_at_zero_and_let_go(void **state)
+{
+    (void)state;
+    expect_avoided((pitfall){"time 0 .. 9\nstate nonnegative y = 1\nstate z = 1\ny' = -2*sin(t)\n"
+                             "z' = 1e6*(y - z)\n"
+                             "output error = y - if(t < pi, max(2*cos(t) - 1, 0), 2 + 2*cos(t))",
+                             1e-3});
+    expect_avoided((pitfall){"time 0 .. -4\nstate nonnegative y = 1\ny' = 2*(t + 2)\n"
+                             "output error = y - if(t > -2, max((t + 2)^2 - 3, 0), (t + 2)^2)",
+                             1e-3});
+    /* A reaction of order zero leaves a dead core beyond x = 0.5, and c = (1 - 2 x)^2 before it. */
+    expect_avoided(
+        (pitfall){"time 0 .. 40\nstate nonnegative c[i in 1..10] = 1\n"
+                  "c[i in 1..10]' = 100*(if(i > 1, c[i-1], 1) - 2*c[i] + if(i < 10, c[i+1], c[i]))"
+                  " - 8\noutput error = abs(c[2] - 0.36) + c[7]",
+                  1e-3});
+}
+
+/* The fuel burns in a thousandth of the spacing of doubles at that time. */
+static void an_explosion_after_a_long_induction(void **state)
+{
+    (void)state;
+    expect_avoided((pitfall){"time 0 .. 1e7\nstate T = 500\nstate c = 1\n"
+                             "let r = 1e18*exp(-30000/T)*c\nc' = -r\nT' = 3000*r\n"
+                             "output error = T/3500 - 1",
+                             1e-3});
+}
+
+/* Making z consistent after the event must not take it back across the threshold. */
+static void events_on_algebraic_states_fire_once(void **state)
+{
+    (void)state;
+    expect_avoided((pitfall){"time 0 .. 20*pi\nstate x = 0\nstate z = 0\nstate n = 0\n"
+                             "x' = cos(t)\nn' = 0\n0 = z + z^3 - 3*x\nwhen z > 0.7: n = n + 1\n"
+                             "output error = n - ceil(t/(2*pi) - 0.25)",
+                             1e-3});
+    expect_avoided((pitfall){"time 0 .. 3\nstate x = 0\nstate z = 0\nx' = 1\n"
+                             "0 = if(z > 1, 2*z - 1, z) - x\noutput error = z - min(t, (t + 1)/2)",
+                             1e-3});
+}
+
 /* Late in Robertson's kinetics, curvature and rounding in f can pass for a wrong Jacobian. */
 static void a_true_jacobian_passes_the_audit(void **state)
 {
@@ -138,6 +189,10 @@ int test_pitfalls(void)
         TEST(kinetics_below_the_absolute_tolerance),
         TEST(a_saturated_rate_that_stops_at_zero),
         TEST(a_titration_through_its_end_point),
+        TEST(a_seed_below_the_absolute_tolerance),
+        TEST(a_state_that_is_held_at_zero_and_let_go),
+        TEST(an_explosion_after_a_long_induction),
+        TEST(events_on_algebraic_states_fire_once),
         TEST(a_true_jacobian_passes_the_audit),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
