@@ -34,5 +34,6 @@ library_sources += files(
   'run/interval.c',
   'run/modes.c',
   'run/problem.c',
+  'run/release.c',
   'run/run.c',
 )

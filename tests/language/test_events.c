@@ -165,6 +165,45 @@ static void a_ball_bounces_and_finally_chatters(void **state)
     finish(&run);
 }
 
+static void passing_through_exactly_zero_is_no_chatter(void **state)
+{
+    (void)state;
+    check_end("state x = 0\nstate y = 0\nx' = 1\ny' = sign(x - 1)\ntime 0 .. 3", "y", 1, 1e-9);
+    check_end("state x = 0\nstate n = 0\nx' = cos(t)\nn' = 0\nwhen x == 0.5: n = n + 1\n"
+              "time 0 .. 30",
+              "n", 10, 0);
+}
+
+/* Ahead of the front, the sign of c is a matter of rounding. The tanks settle to c[i] = 2^-i. */
+static void a_continuous_switch_that_wavers_is_no_chatter(void **state)
+{
+    (void)state;
+    check_end("state c[i in 1..30] = 0\ntime 0 .. 40\noutput q = c[3]\n"
+              "c[i in 1..30]' = if(i > 1, c[i-1], 1) - c[i] - if(c[i] > 0, c[i], 0)",
+              "q", 0.125, 1e-7);
+    /* A limiter keeps the total. */
+    check_end("param N = 20\nstate u[i in 0..N-1] = i > 3 and i < 9\ntime 0 .. 5\n"
+              "let d[i in 0..N-1] = u[mod(i+1, N)] - u[i]\nlet e[i in 0..N-1] = d[mod(i-1, N)]\n"
+              "let F[i in 0..N-1] = u[i] + (sign(d[i]) + sign(e[i]))*min(abs(d[i]), abs(e[i]))/4\n"
+              "u[i in 0..N-1]' = F[mod(i-1, N)] - F[i]\noutput q = sum(i in 0..N-1, u[i])",
+              "q", 5, 1e-7);
+}
+
+static void a_condition_may_oscillate_while_the_states_rest(void **state)
+{
+    (void)state;
+    check_end("state y = 0\nparam n = 0\ny' = 0\nwhen sin(50*t) > y + 0.999: n = n + 1\n"
+              "output n\ntime 0 .. 20*pi",
+              "n", 500, 0);
+}
+
+static void a_guess_may_lie_in_the_wrong_branch(void **state)
+{
+    (void)state;
+    check_end("state x = -5\nstate q = 1\nx' = 1\n0 = if(q > 0, q^2, -q^2) - x\ntime 0 .. 1", "q",
+              -2, 1e-7);
+}
+
 static void faults_in_events_are_explained(void **state)
 {
     (void)state;
@@ -237,6 +276,10 @@ int main(void)
         cmocka_unit_test(events_fire_in_file_order_and_set_each_other_off),
         cmocka_unit_test(params_that_events_change_carry_others_along),
         cmocka_unit_test(a_ball_bounces_and_finally_chatters),
+        cmocka_unit_test(passing_through_exactly_zero_is_no_chatter),
+        cmocka_unit_test(a_continuous_switch_that_wavers_is_no_chatter),
+        cmocka_unit_test(a_condition_may_oscillate_while_the_states_rest),
+        cmocka_unit_test(a_guess_may_lie_in_the_wrong_branch),
         cmocka_unit_test(faults_in_events_are_explained),
         cmocka_unit_test(stop_ends_the_run),
         cmocka_unit_test(conditions_start_from_the_consistent_state),

@@ -41,7 +41,11 @@ typedef struct ode_watch {
     ode_op step;
     int operand; /* cell */
     int mode;    /* cell */
+    int at;      /* in the text, so the same for all elements of an array */
     bool in_rates;
+    bool wavers;       /* its latest changes came in quick succession */
+    bool released;     /* no longer frozen */
+    double changed[2]; /* the times of the latest two changes */
     const ode_statement *statement;
 } ode_watch;
 typedef ODE_LIST(ode_watch) ode_watches;

@@ -235,7 +235,7 @@ static void walk_sum(tracer *trace, ode_node *sum)
 
 static void walk_watch(tracer *trace, ode_node *node)
 {
-    ode_watch watch = {.step = node->step, .statement = trace->statement};
+    ode_watch watch = {.step = node->step, .at = node->at, .statement = trace->statement};
     if (rfx_ode_claim_cell(trace->system, node, &watch.mode)) {
         ode_node *operand = node->operands[0];
         watch.in_rates = rfx_ode_purpose(trace->statement) & FOR_RATES;

@@ -133,6 +133,7 @@ static void handle(void *data)
         rfx_ode_update_modes(model, now->t, now->y);
         look_at_conditions(model, true);
     }
+    rfx_ode_release_wavering(model, now->t, now->y);
     for (int round = 0;; round++) {
         const ode_statement *fired = fire_due_events(now);
         if (!fired || model->stop) {

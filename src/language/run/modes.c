@@ -3,21 +3,19 @@
 
 #define LARGEST_DISTANCE 1e100
 
-static bool is_comparison(const ode_watch *watch)
-{
-    return watch->step == OP_GREATER || watch->step == OP_AT_LEAST;
-}
-
 void rfx_ode_prepare_modes(ode_model *model)
 {
     ode_pool *kept = &model->context.kept;
     const ode_switches *switches = &model->compiled.switches;
     for (int k = 0; k < switches->stateful.count; k++) {
-        for (int edge = is_comparison(&switches->stateful.at[k]); edge < 2; edge++) {
+        for (int edge = ode_is_comparison(&switches->stateful.at[k]); edge < 2; edge++) {
             ODE_PUSH(kept, model->watch_of_event, k);
         }
     }
     model->saved_modes = ODE_NEW(kept, double, switches->stateful.count + switches->timed.count);
+    if (switches->stateful.count > 0) {
+        model->rates_on_both_sides = ODE_NEW(kept, double, 2 * model->system.n);
+    }
     if (switches->timed.count > 0) {
         const ode_program *clock = &model->compiled.clock;
         model->intervals = ODE_NEW(kept, ode_interval, model->system.cells.count);
@@ -45,19 +43,40 @@ static void run_watching(ode_model *model, double t, const double *y)
     rfx_ode_run(&model->compiled.machine, &model->compiled.watching, y, NULL);
 }
 
+void rfx_ode_follow_released(ode_model *model, double t, const double *y)
+{
+    const ode_watches *watches = &model->compiled.switches.stateful;
+    double *cells = model->system.cells.at;
+    for (bool changed = true; changed;) {
+        run_watching(model, t, y);
+        changed = false;
+        for (int k = 0; k < watches->count; k++) {
+            const ode_watch *watch = &watches->at[k];
+            if (watch->released) {
+                const double mode = rfx_ode_step(watch->step, cells[watch->operand]);
+                changed |= !rfx_ode_same_mode(mode, cells[watch->mode]);
+                cells[watch->mode] = mode;
+            }
+        }
+    }
+}
+
 static bool update(ode_model *model, const ode_watches *watches, bool crossings_only)
 {
     double *cells = model->system.cells.at;
     bool changed = false;
     for (int k = 0; k < watches->count; k++) {
-        const ode_watch *watch = &watches->at[k];
+        ode_watch *watch = &watches->at[k];
         const double mode = rfx_ode_step(watch->step, cells[watch->operand]);
         if (crossings_only ? watch->step == OP_EQUAL && mode * cells[watch->mode] < 0
                            : !rfx_ode_same_mode(mode, cells[watch->mode])) {
             cells[watch->mode] = crossings_only ? 0 : mode;
             /* The event functions of any other step move with its mode. */
-            model->restart |= watch->in_rates || !is_comparison(watch);
+            model->restart |= watch->in_rates || !ode_is_comparison(watch);
             changed = true;
+            if (!model->thawed && !crossings_only) {
+                rfx_ode_note_change(model, watch);
+            }
         }
     }
     return changed;
@@ -127,10 +146,8 @@ static ode_interval span_of(ode_op step, double mode)
         return (ode_interval){mode - 1, mode};
     case OP_ROUND:
         return (ode_interval){mode - 0.5, mode + 0.5};
-    case OP_TRUNC:
+    default: /* trunc */
         return (ode_interval){mode - (mode <= 0), mode + (mode >= 0)};
-    default:
-        return (ode_interval){mode < 0 ? -INFINITY : 0, mode > 0 ? INFINITY : 0};
     }
 }
 
@@ -146,16 +163,29 @@ int rfx_ode_event_values(double t, const double *y, double *g, void *user)
     ode_model *model = user;
     const ode_watches *watches = &model->compiled.switches.stateful;
     const double *cells = model->system.cells.at;
-    run_watching(model, t, y);
+    (model->any_released ? rfx_ode_follow_released : run_watching)(model, t, y);
     for (int k = 0; k < watches->count; k++) {
         const ode_watch *watch = &watches->at[k];
+        if (watch->released) {
+            for (int edge = ode_is_comparison(watch); edge < 2; edge++) {
+                *g++ = -1;
+            }
+            continue;
+        }
         const double operand = cells[watch->operand];
         const double now = rfx_ode_step(watch->step, operand);
-        if (is_comparison(watch)) {
+        if (ode_is_comparison(watch)) {
             *g++ = event_value(now != 0, operand);
             continue;
         }
         const double mode = cells[watch->mode];
+        if (watch->step == OP_SIGN || watch->step == OP_EQUAL) {
+            /* Reaching zero and leaving it a moment later are two events, not one that chatters. */
+            const double g_change = event_value(!rfx_ode_same_mode(now, mode), operand);
+            *g++ = mode != 0 ? g_change : -1;
+            *g++ = mode == 0 ? g_change : -1;
+            continue;
+        }
         const ode_interval span = span_of(watch->step, mode);
         *g++ = event_value(now < mode, operand - span.low);
         *g++ = event_value(now > mode || isnan(now) != isnan(mode), operand - span.high);

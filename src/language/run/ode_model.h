@@ -33,15 +33,18 @@ typedef struct ode_model {
     double *initial_state;
     bool inputs_changed; /* so that it is out of date */
 
-    double direction; /* of time: 1 or -1 */
-    double mode_time; /* at which the timed modes were last worked out */
-    bool live;        /* the stateful modes follow y, as for a steady state */
-    bool thawed;      /* they do so for one call */
-    bool restart;     /* the event in hand has changed y or f */
+    double direction;  /* of time: 1 or -1 */
+    double span;       /* the length of the interval */
+    double mode_time;  /* at which the timed modes were last worked out */
+    bool live;         /* the stateful modes follow y, as for a steady state */
+    bool thawed;       /* they do so for one call */
+    bool any_released; /* some do so for good */
+    bool restart;      /* the event in hand has changed y or f */
     bool stop;
 
     ode_ints watch_of_event;
     double *saved_modes;
+    double *rates_on_both_sides; /* of a watch */
     double *assigned_values;
     ode_interval *intervals; /* by cell */
 
@@ -54,6 +57,11 @@ typedef struct ode_model {
 static inline bool ode_is_before(const ode_model *model, double earlier, double later)
 {
     return model->direction > 0 ? earlier < later : earlier > later;
+}
+
+static inline bool ode_is_comparison(const ode_watch *watch)
+{
+    return watch->step == OP_GREATER || watch->step == OP_AT_LEAST;
 }
 
 /* problem.c */
@@ -72,10 +80,18 @@ bool rfx_ode_update_modes(ode_model *model, double t, const double *y);
 /* Puts each equality that has been crossed at the point of crossing. Returns whether there is one.
  */
 bool rfx_ode_touch_crossings(ode_model *model, double t, const double *y);
+/* Makes the released modes agree with (t, y). */
+void rfx_ode_follow_released(ode_model *model, double t, const double *y);
 /* Between these two, the modes are those of (t, y) rather than the frozen ones. */
 void rfx_ode_thaw(ode_model *model, double t, const double *y);
 void rfx_ode_refreeze(ode_model *model);
 int rfx_ode_event_values(double t, const double *y, double *g, void *user);
+
+/* release.c */
+void rfx_ode_freeze_watches(ode_model *model);
+/* The watch's mode has changed at an event. */
+void rfx_ode_note_change(const ode_model *model, ode_watch *watch);
+void rfx_ode_release_wavering(ode_model *model, double t, const double *y);
 
 /* interval.c: whether no timed mode can change from `from` to `to`. */
 bool rfx_ode_modes_hold(ode_model *model, double from, double to);

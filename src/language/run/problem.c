@@ -18,11 +18,18 @@ static bool has_stateful_modes(const ode_model *model)
     return model->compiled.switches.stateful.count > 0;
 }
 
-static void run(ode_model *model, const ode_program *program, double t, const double *y)
+static void follow_modes(ode_model *model, double t, const double *y)
 {
     if (model->live) {
         rfx_ode_update_modes(model, t, y);
+    } else if (model->any_released) {
+        rfx_ode_follow_released(model, t, y);
     }
+}
+
+static void run(ode_model *model, const ode_program *program, double t, const double *y)
+{
+    follow_modes(model, t, y);
     model->compiled.machine.cells[CELL_TIME] = t;
     if (program->passes.count > 0) {
         rfx_ode_run(&model->compiled.machine, program, y, NULL);
@@ -111,9 +118,7 @@ static bool evaluate_extended(ode_model *model, double t, const double *z, doubl
     const ode_ints *given = &compiled->jacobian.procedures;
     const int n = model->system.n;
     double *cells = model->system.cells.at;
-    if (model->live) {
-        rfx_ode_update_modes(model, t, z);
-    }
+    follow_modes(model, t, z);
     cells[CELL_TIME] = t;
     for (int k = 0; k < given->count; k++) {
         cells[given->at[k]] = z[n + k];

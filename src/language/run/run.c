@@ -48,6 +48,7 @@ static rfx_status rewind_to_start(ode_model *model, double *y, rfx_error *error)
     model->failed_time = NAN;
     model->explanation.message[0] = '\0';
     rfx_ode_update_modes(model, system->t0, y);
+    rfx_ode_freeze_watches(model);
     return RFX_OK;
 }
 
@@ -68,10 +69,16 @@ static rfx_status make_consistent(ode_model *model, double *y, rfx_error *error)
             memcpy(y, rfx_solver_state(solver), (size_t)problem.n * sizeof *y);
         }
         rfx_solver_free(solver);
-        if (!rfx_ode_update_modes(model, t0, y)) {
+        /* The branch that the guesses chose may have no solution: then let the modes move. */
+        model->live = status != RFX_OK && status != RFX_ERR_MEMORY && !model->live;
+        if (model->live) {
+            status = RFX_OK;
+        } else if (!rfx_ode_update_modes(model, t0, y)) {
             break;
         }
     }
+    model->live = false;
+    rfx_ode_freeze_watches(model);
     return status == RFX_ERR_MEMORY ? RFX_OUT_OF_MEMORY(error) : RFX_OK;
 }
 
@@ -79,6 +86,7 @@ static rfx_status start(rfx_model *base, double t_end, double *y, rfx_error *err
 {
     ode_model *model = (ode_model *)base;
     model->direction = t_end < model->system.t0 ? -1 : 1;
+    model->span = fabs(t_end - model->system.t0);
     RFX_TRY(rewind_to_start(model, y, error));
     if (base->problem.algebraic && base->problem.event_count > 0) {
         RFX_TRY(make_consistent(model, y, error));
