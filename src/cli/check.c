@@ -102,12 +102,28 @@ static void print_picture(FILE *stream, const rfx_pattern *pattern, int unknowns
     fputc('\n', stream);
 }
 
+/* A file may be valid though its column has no steady state, and that is for a solve to refuse. */
+static rfx_status describe_unstarted(const simulation *sim, rfx_error *error)
+{
+    fputs("warning: a run could not start: ", stderr);
+    escape_terminal(stderr, error->message);
+    fputc('\n', stderr);
+    output out;
+    RFX_TRY(output_open(&out, request_output(sim->asked), OUTPUT_ATOMIC, error));
+    print_model(out.stream, sim);
+    return output_close(&out, error);
+}
+
 /* Creating a solver tries the method on the problem, and makes algebraic states consistent. */
 static rfx_status examine(simulation *sim, rfx_solver **solver, rfx_error *error)
 {
     const double t0 = sim->info->t0;
     const bool verify = sim->asked->given[OPTION_VERIFY_JACOBIAN];
-    RFX_TRY(rfx_model_start(sim->model, sim->t_end, sim->y, error));
+    const rfx_status started = rfx_model_start(sim->model, sim->t_end, sim->y, error);
+    if (!verify && (started == RFX_ERR_INFEASIBLE || started == RFX_ERR_CONVERGENCE)) {
+        return describe_unstarted(sim, error);
+    }
+    RFX_TRY(started);
     RFX_TRY(simulation_solver(sim, t0, solver, error));
     const double *y = rfx_solver_state(*solver);
     rfx_structure structure;

@@ -91,6 +91,11 @@ operation: {reflux_ratio: 3, boilup_ratio: 0.05}
         self.assertIn("eigenvalue 1 +/- 2i, period 3.14159, UNSTABLE",
                       self.reflux("linearize spiral.ode").stdout)
 
+    def test_check_describes_a_column_with_no_steady_state(self):
+        done = self.reflux("check column.yaml --set", "operation.boilup=500 kmol/h")
+        self.assertRegex(done.stdout, r"states +16\n")
+        self.assertRegex(done.stderr, r"warning: .*leaves no bottoms")
+
     def test_check(self):
         text = self.reflux("check tanks.ode --verify-jacobian").stdout
         self.assertIn("3 nonzeros", text)
