@@ -162,6 +162,19 @@ static void hard_services_converge_from_cold(void **state)
     }
 }
 
+/* By Peng-Robinson, water with 1e-4 of acetone has no bubble point, and long steps run into it. */
+static void a_liquid_that_cannot_boil_is_passed_by(void **state)
+{
+    (void)state;
+    solved_column s = solve_well((column_case){.names = "acetone methanol water",
+                                               .stages = 40,
+                                               .pressure = 101325,
+                                               .feeds = {{20, 100, {0.3, 0.3, 0.4}, {0}}},
+                                               .specs = {DISTILLATE(62), REFLUX_RATIO(10)}});
+    assert_near(top(&s, 0), 30.0 / 62, 1e-6);
+    release(&s);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -173,6 +186,7 @@ int main(void)
         cmocka_unit_test(traces_keep_their_accuracy_to_the_edge_of_underflow),
         cmocka_unit_test(a_column_pinches_at_the_azeotrope),
         cmocka_unit_test(hard_services_converge_from_cold),
+        cmocka_unit_test(a_liquid_that_cannot_boil_is_passed_by),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -40,8 +40,8 @@ static rfx_status try_strategies(rfx_steady *s, rfx_error *error)
     if (rfx_steady_search(s, &goal)) {
         return RFX_OK;
     }
-    for (int attempt = 1; by_flows && s->lost && !s->obstacle.message[0] && attempt <= 2;
-         attempt++) {
+    /* Even a liquid that cannot boil may lie only on the path, and smaller steps may avoid it. */
+    for (int attempt = 1; by_flows && s->lost && attempt <= 2; attempt++) {
         if (rfx_steady_settle(s, &goal, attempt) && !s->limit.reached) {
             return RFX_OK;
         }
