@@ -5,7 +5,7 @@
 #include <float.h>
 #include <math.h>
 
-enum { MOST_ITERATIONS = 200, MOST_HALVINGS = 40, MOST_NUDGES = 4 };
+enum { MOST_ITERATIONS = 200, MOST_HALVINGS = 120, MOST_NUDGES = 4 };
 
 static rfx_status factor_constraints(rfx_solver *solver)
 {

@@ -7,23 +7,37 @@
 #include <float.h>
 #include <math.h>
 
-enum { PATIENCE = 2000 /* pieces in a step, after which detail is taken for noise */ };
+/* Beyond so many pieces in a step, or crossings that a DAE's consistent states do not make, detail
+ * is taken for noise. */
+enum { PATIENCE = 2000, MOST_REFUTED = 2 };
 
 /* Ordered by urgency. */
 typedef enum finding { FAR, CLEAR, CROSSING, UNRESOLVED } finding;
 
+/* Rounding must not take a state back across a threshold that it has only just crossed, so one that
+ * is within rounding of its value at the latest event counts as unmoved. */
+static void discount_rounding(rfx_solver *solver, const double *y)
+{
+    const double *anchor = solver->events.anchor;
+    for (int i = 0; i < solver->work.span.n; i++) {
+        const bool unmoved = fabs(y[i] - anchor[i]) <= 16 * DBL_EPSILON * fabs(anchor[i]);
+        solver->y[i] = unmoved ? anchor[i] : y[i];
+    }
+}
+
+/* Leaves the state at t in solver->y. */
 static rfx_status sample(rfx_solver *solver, double t, double *g)
 {
-    if (t == solver->to.value) {
-        return rfx_events_evaluate(solver, t, solver->stepper->y, g);
-    }
-    RFX_TRY(rfx_dense_output(solver, t, 0, solver->work.span.n, solver->y));
+    const bool at_end = t == solver->to.value;
+    RFX_TRY(at_end ? RFX_OK : rfx_dense_output(solver, t, 0, solver->work.span.n, solver->y));
+    discount_rounding(solver, at_end ? solver->stepper->y : solver->y);
     return rfx_events_evaluate(solver, t, solver->y, g);
 }
 
 static rfx_status sample_consistently(rfx_solver *solver, double t, double *g)
 {
     RFX_TRY(rfx_consistent_output(solver, t));
+    discount_rounding(solver, solver->y);
     return rfx_events_evaluate(solver, t, solver->y, g);
 }
 
@@ -121,8 +135,8 @@ static rfx_status confirm_crossing(rfx_solver *solver, double *b, double limit)
         return RFX_OK;
     }
     rfx_swap(&events->values, &events->end);
-    *b = limit;
-    RFX_TRY(sample_consistently(solver, limit, events->end));
+    *b = ++events->refuted > MOST_REFUTED ? solver->step_end : limit;
+    RFX_TRY(sample_consistently(solver, *b, events->end));
     events->state_due = first_crossing(count, events->values, events->end, 1) != -1;
     return events->state_due ? narrow(solver, sample_consistently, a, b) : RFX_OK;
 }
@@ -175,6 +189,7 @@ rfx_status rfx_events_search(rfx_solver *solver, double from)
     solver->info.t = last;
     /* It starts narrow, since a wide piece could span whole periods of a g that oscillates. */
     events->width = events->width > 0 ? events->width : widest / 1024;
+    events->refuted = 0;
     double a = from;
     for (int pieces = 0; !events->state_due && (pieces == 0 || a != last); pieces++) {
         const double finest =
@@ -192,9 +207,10 @@ rfx_status rfx_events_search(rfx_solver *solver, double from)
         rfx_swap(&events->values, &events->end);
         a = b;
     }
-    if (events->state_due && solver->work.mass) {
+    if (events->state_due) {
         solver->state = solver->y;
-        return sample_consistently(solver, solver->info.t, events->values);
+        sampler *take = solver->work.mass ? sample_consistently : sample;
+        return take(solver, solver->info.t, events->values);
     }
     if (solver->info.t == solver->to.value) {
         solver->state = solver->stepper->y;

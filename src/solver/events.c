@@ -16,7 +16,9 @@ rfx_status rfx_events_init(rfx_solver *solver)
     if (count + stops == 0) {
         return RFX_OK;
     }
-    events->stop_times = malloc((stops + 6 * count) * sizeof(double) + count * sizeof(bool));
+    const size_t anchored = count > 0 ? (size_t)work->span.n : 0;
+    events->stop_times =
+        malloc((stops + anchored + 6 * count) * sizeof(double) + count * sizeof(bool));
     if (!events->stop_times) {
         return RFX_OUT_OF_MEMORY(&work->error);
     }
@@ -24,12 +26,14 @@ rfx_status rfx_events_init(rfx_solver *solver)
         events->stop_times[i] = work->options.stop_times[i];
     }
     work->options.stop_times = events->stop_times;
-    events->values = events->stop_times + stops;
+    events->anchor = events->stop_times + stops;
+    events->values = events->anchor + anchored;
     events->middle = events->values + count;
     events->end = events->middle + count;
     events->trial = events->end + count;
     events->last_fired = events->trial + count;
     events->positive = (bool *)(events->last_fired + 2 * count);
+    memset(events->positive, 0, count * sizeof(bool));
     return RFX_OK;
 }
 
@@ -125,9 +129,15 @@ static rfx_status start_afresh(rfx_solver *solver, double after)
     if (work->mass) {
         RFX_TRY(rfx_make_consistent(solver));
     }
-    return work->problem.event_count > 0
-               ? rfx_events_evaluate(solver, t, solver->y, solver->events.values)
-               : RFX_OK;
+    if (work->problem.event_count == 0) {
+        return RFX_OK;
+    }
+    rfx_events *events = &solver->events;
+    rfx_copy(work->span, solver->y, events->anchor);
+    RFX_TRY(rfx_events_evaluate(solver, t, solver->y, events->values));
+    const double g = events->values[events->latest];
+    events->depth = (g > 0) == events->positive[events->latest] ? g : NAN;
+    return RFX_OK;
 }
 
 rfx_status rfx_events_begin(rfx_solver *solver, bool resumed)
@@ -171,15 +181,29 @@ static rfx_status check_crowding(rfx_solver *solver, int event, bool rising)
     const double gap = fabs(t - *last);
     const double ratio = events->latest == event && isfinite(events->gap) ? gap / events->gap : 1;
     /* Where the gaps keep shrinking, look ahead: the next but one may be below rounding. */
-    const double ahead = ratio < 1 && events->shrinking ? gap * ratio * ratio : gap;
+    const double ahead = ratio < 1 && events->shrinks > 0 ? gap * ratio * ratio : gap;
     *last = t;
+    events->jumped = false;
     events->latest = event;
     events->gap = gap;
-    events->shrinking = ratio < 1;
+    events->first_gap = ratio < 1 ? events->first_gap : gap;
+    events->shrinks = ratio < 1 ? events->shrinks + 1 : 0;
     events->quick_firings = gap < 1e-11 * scale ? events->quick_firings + 1 : 0;
     const bool crowded = gap < 2e-13 * scale || ahead < 1e-14 * scale ||
                          events->quick_firings >= QUICK_FIRINGS_THAT_CONDEMN;
     return crowded ? rfx_events_chatter(solver) : RFX_OK;
+}
+
+/* A ball on a raised floor ends with a bounce too low to show in its height, long before the gaps
+ * vanish. The event is then not armed again, and the ball sinks through. */
+rfx_status rfx_events_check_lost(rfx_solver *solver)
+{
+    const rfx_events *events = &solver->events;
+    const bool crowding =
+        events->jumped && events->shrinks >= 2 && events->gap < 1e-3 * events->first_gap;
+    const bool overdue = fabs(solver->info.t - solver->started) > 10 * events->gap;
+    const bool sinking = events->values[events->latest] / events->depth > 1e3;
+    return crowding && overdue && sinking ? rfx_events_chatter(solver) : RFX_OK;
 }
 
 /* Fires, in order, the events whose side has changed. `located` says that a step found them. */
@@ -194,6 +218,7 @@ static rfx_status fire_state_events(rfx_solver *solver, bool located, rfx_action
             continue;
         }
         events->positive[i] = rising;
+        events->depth = i == events->latest ? NAN : events->depth;
         if (problem->event_directions && problem->event_directions[i] * direction < 0) {
             continue;
         }
@@ -229,6 +254,9 @@ static rfx_status fire(rfx_solver *solver, bool located, bool time_due, rfx_acti
     RFX_TRY(fire_state_events(solver, located, strongest));
     RFX_TRY(time_due ? fire_time_event(solver, strongest) : RFX_OK);
     rfx_sign_guard_exempt(solver, before, solver->y);
+    for (int i = 0; i < solver->work.span.n; i++) {
+        solver->events.jumped |= solver->y[i] != before[i];
+    }
     return RFX_OK;
 }
 

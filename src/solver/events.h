@@ -12,6 +12,8 @@ typedef struct rfx_events {
     bool break_ahead;   /* and it ends at one */
     bool state_due;     /* g has changed sides at the present time */
 
+    double *anchor; /* [n]: the state at the latest event or start */
+
     /* Each [event_count]. */
     double *values; /* g at the present time */
     double *middle;
@@ -22,8 +24,12 @@ typedef struct rfx_events {
     int quick_firings;  /* in a row */
     int latest;         /* the event that last changed something */
     double gap; /* between the last two firings of the event behind the latest start, or infinite */
-    bool shrinking; /* that gap was shorter than the one before */
-    double width;   /* of time, over which g is resolved; 0 at first */
+    double first_gap; /* of a run of gaps that shrink */
+    double depth;     /* that event's g after the start; NaN once it has changed sides again */
+    int shrinks;      /* gaps in that run, after the first */
+    bool jumped;      /* the event changed y */
+    int refuted;      /* crossings in this search that the consistent states did not make */
+    double width;     /* of time, over which g is resolved; 0 at first */
 } rfx_events;
 
 rfx_status rfx_events_init(rfx_solver *solver);
@@ -41,6 +47,9 @@ rfx_status rfx_events_evaluate(rfx_solver *solver, double t, const double *y, do
 /* Searches the latest step from `from` on, and leaves the present time at its end or at the first
  * change of side. */
 rfx_status rfx_events_search(rfx_solver *solver, double from);
+
+/* After a search: fails if firings that were crowding together have been lost in rounding. */
+rfx_status rfx_events_check_lost(rfx_solver *solver);
 
 /* Ends the run, naming the latest event. */
 rfx_status rfx_events_chatter(rfx_solver *solver);

@@ -55,8 +55,9 @@ struct rfx_solver {
     double step_end; /* how far that step stands: `to`, unless the sign guard cut it */
     double h;        /* proposed for the next step; 0 to estimate it */
     double longest_step;
-    rfx_status trouble; /* why the latest rejected attempt was rejected */
-    rfx_step_info info; /* info.t is the present time: `to`, unless an event lies before that */
+    double sampling_step; /* the longest where the error estimate is no guide */
+    rfx_status trouble;   /* why the latest rejected attempt was rejected */
+    rfx_step_info info;   /* info.t is the present time: `to`, unless an event lies before that */
 
     const double *state; /* at the present time: the stepper's, or `y` */
     double *y;

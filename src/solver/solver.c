@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <time.h>
 
-/* Where f depends on t, it is looked at at least this often over the interval, so that a smooth
- * pulse in a quiet stretch is not stepped over. */
+/* Where f depends on t, or a state runs on like a clock, f is looked at at least this often over
+ * the interval, so that a smooth pulse in a quiet stretch is not stepped over. */
 enum { LEAST_STEPS = 50 };
 
 /* What a public call sets up, and undoes before it returns. */
@@ -78,10 +78,11 @@ static rfx_status begin(rfx_solver *solver, double t0, const double *y0, double 
     solver->info = (rfx_step_info){
         .t_from = t0, .t = t0, .method = solver->switching.wanted, .stiffness = NAN};
     solver->watch = (rfx_watch){.steps = work->stats.steps, .events = work->stats.events, .t = t0};
-    const bool sampling = !work->problem.autonomous;
-    solver->longest_step = options->max_step > 0 ? options->max_step
-                           : sampling ? fmax(fabs(t_end - t0) / LEAST_STEPS, RFX_SHORTEST_STEP)
-                                      : INFINITY;
+    solver->sampling_step = options->max_step > 0
+                                ? options->max_step
+                                : fmax(fabs(t_end - t0) / LEAST_STEPS, RFX_SHORTEST_STEP);
+    const bool unbounded = work->problem.autonomous && !(options->max_step > 0);
+    solver->longest_step = unbounded ? INFINITY : solver->sampling_step;
     work->t_end = t_end;
     work->backward = t_end < t0;
     solver->burst_at = NAN;
@@ -186,7 +187,11 @@ static rfx_status step(rfx_solver *solver)
         RFX_TRY(status);
         RFX_TRY(rfx_sign_guard_check(solver));
     }
-    return solver->work.problem.event_count > 0 ? rfx_events_search(solver, from) : RFX_OK;
+    if (solver->work.problem.event_count == 0) {
+        return RFX_OK;
+    }
+    RFX_TRY(rfx_events_search(solver, from));
+    return rfx_events_check_lost(solver);
 }
 
 bool rfx_solver_done(const rfx_solver *solver)

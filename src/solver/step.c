@@ -80,6 +80,19 @@ static bool recoverable(const rfx_solver *solver, rfx_status status)
     return shorter_may_help && !work->aborted && !(work->options.fixed_step > 0);
 }
 
+/* Whether the latest step moved a state by over 0.1 % with no error to speak of, as on a ramp. */
+static bool is_coasting(rfx_solver *solver)
+{
+    const rfx_workspace *work = &solver->work;
+    double *move = solver->slope;
+    if (solver->info.error > 1e-4 ||
+        rfx_dense_output(solver, solver->from.value, 0, work->span.n, move) != RFX_OK) {
+        return false;
+    }
+    rfx_combine_two(work->span, 1, solver->state, -1, move, move);
+    return rfx_norm(work->span, move, work->weights) > fmax(1e-3 / work->options.rtol, 10);
+}
+
 static void accept(rfx_solver *solver, double h, bool lands, rfx_outcome *outcome)
 {
     rfx_workspace *work = &solver->work;
@@ -105,6 +118,10 @@ static void accept(rfx_solver *solver, double h, bool lands, rfx_outcome *outcom
     const bool cut_short = fabs(h) < fabs(solver->h);
     if (!(work->options.fixed_step > 0)) {
         solver->h = h * rfx_control_accepted(&solver->control, &stepper->tuning, outcome, h);
+        const bool leaping = fabs(solver->h) > solver->sampling_step;
+        if (leaping && isinf(solver->longest_step) && is_coasting(solver)) {
+            solver->h = solver->direction * solver->sampling_step;
+        }
     }
     if (work->options.stiffness) {
         solver->info.stiffness = rfx_measure_stiffness(solver, h);

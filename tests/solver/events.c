@@ -211,6 +211,12 @@ static void endless_chatter_stops_the_run(void **state)
         const outcome ball = solve_model(parse_model(BALL "time 0 .. 20"), &options);
         expect_end(&options, &ball, RFX_ERR_CHATTER, "h < 0");
         expect_near(&options, ball.t, 9 * sqrt(20 / 9.81), 0.1);
+        const outcome raised =
+            solve_model(parse_model("state h = 11\nstate v = 0\nh' = v\nv' = -9.81\n"
+                                    "when h < 1: v = -0.8*v\ntime 0 .. 20"),
+                        &options);
+        expect_end(&options, &raised, RFX_ERR_CHATTER, "h < 1");
+        expect_near(&options, raised.t, 9 * sqrt(20 / 9.81), 0.1);
         const outcome relay =
             solve_model(parse_model("state y = 1\ny' = if(y > 0, -1, 1)\ntime 0 .. 2"), &options);
         expect_end(&options, &relay, RFX_ERR_CHATTER, "y > 0");

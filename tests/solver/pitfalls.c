@@ -66,6 +66,29 @@ static void a_pulse_after_a_quiet_start(void **state)
                              1});
 }
 
+static void a_pulse_along_a_ramp(void **state)
+{
+    (void)state;
+    const rfx_options options = {0};
+    const outcome run = solve_model(parse_model("time 0 .. 100\nstate x = 0\nstate y = 0\nx' = 1\n"
+                                                "y' = max(0, 1 - abs(x - 50))"),
+                                    &options);
+    expect_near(&options, run.y[1], 1, 1e-4);
+}
+
+/* The integral stops a rounding error above its limit, and must be seen to stay there. */
+static void an_integrator_that_is_clamped(void **state)
+{
+    (void)state;
+    for (rfx_method method = RFX_METHOD_AUTO; rfx_method_describe(method); method++) {
+        const rfx_options options = moderate(method);
+        const outcome run = solve_model(
+            parse_model("time 0 .. 3\nstate x = 0\nx' = if(x > 1.3, 0, sin(t))"), &options);
+        expect_solved(&options, &run);
+        expect_near(&options, run.y[0], 1.3, 1e-12);
+    }
+}
+
 /* No shorter step cures an algebraic state that the step before left unconverged. */
 static void nonlinear_constraints(void **state)
 {
@@ -185,6 +208,8 @@ int test_pitfalls(void)
     const struct CMUnitTest tests[] = {
         TEST(stiffness_that_fades),
         TEST(a_pulse_after_a_quiet_start),
+        TEST(a_pulse_along_a_ramp),
+        TEST(an_integrator_that_is_clamped),
         TEST(nonlinear_constraints),
         TEST(kinetics_below_the_absolute_tolerance),
         TEST(a_saturated_rate_that_stops_at_zero),
