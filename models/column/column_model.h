@@ -8,6 +8,7 @@
 #define RFX_COLUMN_COLUMN_MODEL_H
 
 #include "base/error.h"
+#include "base/team.h"
 #include "column/warnings.h"
 #include "model/model_kind.h"
 #include "reflux/column.h"
@@ -182,6 +183,7 @@ typedef struct rfx_column_model {
     double hottest;
     struct rfx_column_note *files;
     struct rfx_column_memory *memory;
+    rfx_team *team;
 } rfx_column_model;
 
 static inline double rfx_column_pressure(const rfx_column_model *column, int stage)

@@ -159,6 +159,7 @@ static rfx_status build(rfx_column_model *column, const rfx_column *spec, rfx_er
     const int states = create_loops(column);
     create_ports(column);
     rfx_column_schedule_create(column);
+    column->team = rfx_column_take(column, 1, sizeof *column->team);
     column->base = rfx_column_take(column, (size_t)column->stages, sizeof(double));
     column->initial_holdup = rfx_column_take(column, (size_t)states, sizeof(double));
     column->settled_state = rfx_column_take(column, (size_t)states, sizeof(double));

@@ -1,7 +1,5 @@
 #include "methods/vectors.h"
 
-#include "base/flush.h"
-
 #include <math.h>
 
 /* A block stays in registers while every term is added to it. */
@@ -15,22 +13,24 @@ typedef struct combination {
     const double *weights;
 } combination;
 
+typedef struct shared_pass {
+    long long n;
+    rfx_pass *pass;
+    const void *arguments;
+} shared_pass;
+
+static rfx_peaks run_share(const void *context, int share, int shares)
+{
+    const shared_pass *job = context;
+    const long long from = job->n * share / shares / BLOCK * BLOCK;
+    const long long end = job->n * (share + 1) / shares;
+    return job->pass(job->arguments, (int)from, (int)(end < job->n ? end / BLOCK * BLOCK : end));
+}
+
 rfx_peaks rfx_run_threaded(rfx_span span, rfx_pass *pass, const void *arguments)
 {
-    const int share = (span.n / span.threads / BLOCK + 1) * BLOCK;
-    rfx_peak first = 0;
-    rfx_peak second = 0;
-#ifdef _OPENMP
-#pragma omp parallel for num_threads(span.threads) reduction(max : first, second)
-#endif
-    for (int from = 0; from < span.n; from += share) {
-        const unsigned mode = rfx_flush_begin();
-        const rfx_peaks part = pass(arguments, from, span.n - from > share ? from + share : span.n);
-        rfx_flush_end(mode);
-        first = part.first > first ? part.first : first;
-        second = part.second > second ? part.second : second;
-    }
-    return (rfx_peaks){first, second};
+    return rfx_team_run(span.team, span.threads, run_share,
+                        &(shared_pass){span.n, pass, arguments});
 }
 
 RFX_INLINE void sum_block(const rfx_sum *sum, int start, int width, double *block)

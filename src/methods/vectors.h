@@ -3,6 +3,7 @@
 #define RFX_METHODS_VECTORS_H
 
 #include "base/simd.h"
+#include "base/team.h"
 
 #include <stdint.h>
 #include <string.h>
@@ -13,6 +14,7 @@ enum { RFX_MAX_TERMS = 16 };
 typedef struct rfx_span {
     int n;
     int threads;
+    rfx_team *team; /* needed for more than one */
 } rfx_span;
 
 /* sum_j weights[j] vectors[j]. */
@@ -65,10 +67,6 @@ RFX_INLINE double rfx_peak_value(rfx_peak peak)
 }
 
 /* A pass over elements from .. to - 1, which may report up to two maxima. */
-typedef struct rfx_peaks {
-    rfx_peak first;
-    rfx_peak second;
-} rfx_peaks;
 typedef rfx_peaks rfx_pass(const void *arguments, int from, int to);
 
 rfx_peaks rfx_run_threaded(rfx_span span, rfx_pass *pass, const void *arguments);

@@ -49,7 +49,7 @@ rfx_status rfx_workspace_init(rfx_workspace *work, const rfx_problem *problem,
     work->problem.nonnegative = any(problem->nonnegative, n) ? problem->nonnegative : NULL;
     work->options = *options;
     fill_defaults(&work->options);
-    work->span = (rfx_span){n, n >= THREADED_STATES ? work->options.threads : 1};
+    work->span = (rfx_span){n, n >= THREADED_STATES ? work->options.threads : 1, &work->team};
     work->stats.linear = options->linear;
     work->culprit = -1;
     work->stride = vector_stride(n);

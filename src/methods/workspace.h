@@ -13,6 +13,7 @@ typedef struct rfx_workspace {
     rfx_problem problem;
     rfx_options options; /* with the defaults filled in */
     rfx_span span;
+    rfx_team team;
     rfx_stats stats;
     rfx_error error;
 

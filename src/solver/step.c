@@ -190,7 +190,7 @@ rfx_status rfx_dense_output(rfx_solver *solver, double t, int first, int count, 
         sum.vectors[j] += first;
     }
     const rfx_span all = solver->work.span;
-    rfx_combine(count == all.n ? all : (rfx_span){count, 1}, &sum, y);
+    rfx_combine(count == all.n ? all : (rfx_span){count, 1, NULL}, &sum, y);
     rfx_clip(&solver->work.problem, first, count, y);
     return RFX_OK;
 }

@@ -1,10 +1,7 @@
 /* Runs programs. Blocks and scalar instructions share their formulas, so they round alike. */
 #include "language/compile/program.h"
 
-#include "base/flush.h"
-
 enum {
-
     BUFFER_LENGTH = BLOCK_LENGTH + LINE, /* staggered, so that buffers do not share cache sets */
     MAX_THREADS = 256,
     THREADED_WORK = 60000 /* less takes about as long as waking the threads */
@@ -165,16 +162,26 @@ static void scatter(const worker *work, ode_access access, const double *values,
     }
 }
 
-/* Runs one of `shares` equal shares of the pass. */
-static bool run_blocks(const ode_machine *machine, const ode_program *program, const ode_pass *pass,
-                       double *const *banks, int share, int shares)
+typedef struct pass_job {
+    const ode_machine *machine;
+    const ode_program *program;
+    const ode_pass *pass;
+    double *banks[BANK_COUNT];
+} pass_job;
+
+/* Runs one of `shares` equal shares of the pass. The first peak is 1 if a result is not finite. */
+static rfx_peaks run_blocks(const void *context, int share, int shares)
 {
+    const pass_job *job = context;
+    const ode_machine *machine = job->machine;
+    const ode_program *program = job->program;
+    const ode_pass *pass = job->pass;
     const ode_code *code = pass->code;
     const int ports = code->slot_count + code->result_count;
     worker work;
     work.program = program;
     work.code = code;
-    work.banks = banks;
+    work.banks = job->banks;
     work.buffers = machine->buffers + share * machine->buffer_count * BUFFER_LENGTH;
     for (int k = ports; k < code->operand_count; k++) {
         work.operands[k] = work.buffers + k * BUFFER_LENGTH;
@@ -196,29 +203,15 @@ static bool run_blocks(const ode_machine *machine, const ode_program *program, c
             }
         }
     }
-    return finite;
+    return (rfx_peaks){!finite, 0};
 }
 
 static bool run_pass(const ode_machine *machine, const ode_program *program, const ode_pass *pass,
                      const double *y, double *results)
 {
-    double *const banks[BANK_COUNT] = {machine->cells, (double *)y, results};
-#ifdef _OPENMP
-    if (pass->work >= THREADED_WORK && machine->threads > 1) {
-        const unsigned callers_mode = rfx_flush_begin();
-        rfx_flush_end(callers_mode);
-        bool finite = true;
-#pragma omp parallel for num_threads(machine->threads) schedule(static) reduction(&& : finite)
-        for (int share = 0; share < machine->threads; share++) {
-            const unsigned own_mode = rfx_flush_begin();
-            rfx_flush_end(callers_mode); /* so that it rounds as a single thread would */
-            finite = run_blocks(machine, program, pass, banks, share, machine->threads) && finite;
-            rfx_flush_end(own_mode);
-        }
-        return finite;
-    }
-#endif
-    return run_blocks(machine, program, pass, banks, 0, 1);
+    const pass_job job = {machine, program, pass, {machine->cells, (double *)y, results}};
+    const int threads = pass->work >= THREADED_WORK ? machine->threads : 1;
+    return !rfx_team_run(machine->team, threads, run_blocks, &job).first;
 }
 
 bool rfx_ode_run(const ode_machine *machine, const ode_program *program, const double *y,
@@ -252,5 +245,6 @@ void rfx_ode_prepare_machine(ode_machine *machine, ode_system *system)
     const int length = machine->threads * machine->buffer_count * BUFFER_LENGTH;
     double *buffers = ODE_NEW(&system->context->kept, double, length + LINE);
     machine->buffers = buffers + (LINE - (uintptr_t)buffers / sizeof(double) % LINE);
+    machine->team = ODE_NEW(&system->context->kept, rfx_team, 1);
     machine->cells = system->cells.at;
 }

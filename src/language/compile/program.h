@@ -3,6 +3,7 @@
 #ifndef RFX_LANGUAGE_PROGRAM_H
 #define RFX_LANGUAGE_PROGRAM_H
 
+#include "base/team.h"
 #include "language/compile/code.h"
 
 #include <limits.h>
@@ -56,6 +57,7 @@ typedef struct ode_program {
 typedef struct ode_machine {
     double *cells;
     int threads;
+    rfx_team *team;
     int buffer_count; /* a thread */
     double *buffers;
 } ode_machine;
