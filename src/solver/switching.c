@@ -47,6 +47,7 @@ rfx_status rfx_switching_choose(rfx_solver *solver)
     rfx_switching *switching = &solver->switching;
     if (switching->wanted == RFX_METHOD_AUTO) {
         RFX_TRY(rfx_auto_stiff_method(solver, &switching->wanted));
+        switching->wanted = switching->crawled ? RFX_METHOD_BDF : switching->wanted;
     }
     switching->due = false;
     if (solver->stepper && solver->stepper->method == switching->wanted) {
@@ -80,16 +81,26 @@ void rfx_switching_observe(rfx_solver *solver, const rfx_outcome *outcome, bool 
     switching->due = switching->wanted != solver->stepper->method;
 }
 
+bool rfx_switching_prefers_bdf(const rfx_solver *solver)
+{
+    const rfx_method present = solver->switching.wanted;
+    return solver->work.options.method == RFX_METHOD_AUTO && !solver->switching.crawled &&
+           (present == RFX_METHOD_RODAS5P || present == RFX_METHOD_RADAU5);
+}
+
 bool rfx_switching_rescue(rfx_solver *solver, rfx_status failure)
 {
     rfx_switching *switching = &solver->switching;
     const rfx_method present = switching->wanted;
     /* The others have less to go wrong: BDF iterates, and is not held to a stability region. */
-    const bool demanding = present == RFX_METHOD_RODAS5P || present == RFX_METHOD_RKC;
-    if (solver->work.options.method != RFX_METHOD_AUTO || !demanding || failure != RFX_ERR_WORK ||
-        solver->work.options.max_steps > 0) {
+    const bool to_bdf = rfx_switching_prefers_bdf(solver);
+    const bool demanding = to_bdf || present == RFX_METHOD_RODAS5P || present == RFX_METHOD_RKC;
+    const bool stuck = failure == RFX_ERR_WORK ? solver->work.options.max_steps == 0
+                                               : failure == RFX_ERR_CONVERGENCE && to_bdf;
+    if (solver->work.options.method != RFX_METHOD_AUTO || !demanding || !stuck) {
         return false;
     }
+    switching->crawled |= to_bdf;
     switching->barred |= 1U << present;
     switching->wanted = RFX_METHOD_AUTO;
     switching->rate_to_beat = 0;

@@ -28,6 +28,7 @@ typedef struct rfx_switching {
     rfx_evidence evidence;
     int reluctance;      /* doubles with each return to the explicit method that did not last */
     unsigned barred;     /* methods that have let this problem down, a bit each */
+    bool crawled;        /* a stiff one-step method has, so that BDF takes their place */
     int failed_trials;   /* of a one-step method in place of BDF */
     double rate_to_beat; /* during such a trial, BDF's cost for a unit of time; else 0 */
 
@@ -47,6 +48,10 @@ rfx_status rfx_switching_choose(rfx_solver *solver);
 
 /* After an accepted step; `cut_short` if an event or a limit set its length. */
 void rfx_switching_observe(rfx_solver *solver, const rfx_outcome *outcome, bool cut_short);
+
+/* Whether auto, should it crawl, has BDF still to try: that copes best with cusps, as of sqrt(y).
+ */
+bool rfx_switching_prefers_bdf(const rfx_solver *solver);
 
 /* After a failure: whether another method is to be tried instead. */
 bool rfx_switching_rescue(rfx_solver *solver, rfx_status failure);

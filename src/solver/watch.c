@@ -63,6 +63,9 @@ static rfx_status judge_window(rfx_solver *solver, long long steps)
         rfx_measure_stiffness(solver, progress / (double)steps) > 0.25) {
         return too_stiff(solver, steps_left);
     }
+    if (steps_left > (double)steps && !eventful && rfx_switching_prefers_bdf(solver)) {
+        return RFX_ERR_WORK; /* which the rescue takes up */
+    }
     if (watch->stalls < STALLS_THAT_CONDEMN) {
         return RFX_OK;
     }

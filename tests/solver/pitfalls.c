@@ -89,6 +89,24 @@ static void an_integrator_that_is_clamped(void **state)
     }
 }
 
+/* Flows that go as the root of a difference have no slope once the levels have met. */
+static void tanks_that_come_level(void **state)
+{
+    (void)state;
+    for (int numeric = 0; numeric < 2; numeric++) {
+        const rfx_options options = {.numeric_jacobian = numeric};
+        const outcome run = solve_model(
+            parse_model("time 0 .. 1000\nstate a = 2\nstate b = 1\nstate c = 0.6\nstate z = 0\n"
+                        "let p = sign(a - b)*sqrt(abs(a - b))\n"
+                        "let q = 0.7*sign(b - c)*sqrt(abs(b - c))\n"
+                        "a' = -p\nb' = p - q\nc' = q\nz' = 1e4*(c - z)"),
+            &options);
+        expect_solved(&options, &run);
+        expect_near(&options, run.y[3], 1.2, 1e-5);
+        expect(&options, run.stats.steps < 100000);
+    }
+}
+
 /* No shorter step cures an algebraic state that the step before left unconverged. */
 static void nonlinear_constraints(void **state)
 {
@@ -210,6 +228,7 @@ int test_pitfalls(void)
         TEST(a_pulse_after_a_quiet_start),
         TEST(a_pulse_along_a_ramp),
         TEST(an_integrator_that_is_clamped),
+        TEST(tanks_that_come_level),
         TEST(nonlinear_constraints),
         TEST(kinetics_below_the_absolute_tolerance),
         TEST(a_saturated_rate_that_stops_at_zero),

@@ -3,12 +3,17 @@
 
 #define LARGEST_DISTANCE 1e100
 
+static int event_functions_of(const ode_watch *watch)
+{
+    return ode_is_comparison(watch) ? 1 : ode_is_sign(watch) ? 3 : 2;
+}
+
 void rfx_ode_prepare_modes(ode_model *model)
 {
     ode_pool *kept = &model->context.kept;
     const ode_switches *switches = &model->compiled.switches;
     for (int k = 0; k < switches->stateful.count; k++) {
-        for (int edge = ode_is_comparison(&switches->stateful.at[k]); edge < 2; edge++) {
+        for (int j = 0; j < event_functions_of(&switches->stateful.at[k]); j++) {
             ODE_PUSH(kept, model->watch_of_event, k);
         }
     }
@@ -167,7 +172,7 @@ int rfx_ode_event_values(double t, const double *y, double *g, void *user)
     for (int k = 0; k < watches->count; k++) {
         const ode_watch *watch = &watches->at[k];
         if (watch->released) {
-            for (int edge = ode_is_comparison(watch); edge < 2; edge++) {
+            for (int j = 0; j < event_functions_of(watch); j++) {
                 *g++ = -1;
             }
             continue;
@@ -179,10 +184,11 @@ int rfx_ode_event_values(double t, const double *y, double *g, void *user)
             continue;
         }
         const double mode = cells[watch->mode];
-        if (watch->step == OP_SIGN || watch->step == OP_EQUAL) {
-            /* Reaching zero and leaving it a moment later are two events, not one that chatters. */
+        if (ode_is_sign(watch)) {
+            /* One for leaving each sign, lest reaching zero and going on be taken for chatter. */
             const double g_change = event_value(!rfx_ode_same_mode(now, mode), operand);
-            *g++ = mode != 0 ? g_change : -1;
+            *g++ = mode < 0 ? g_change : -1;
+            *g++ = mode > 0 || isnan(mode) ? g_change : -1;
             *g++ = mode == 0 ? g_change : -1;
             continue;
         }

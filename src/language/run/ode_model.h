@@ -64,6 +64,11 @@ static inline bool ode_is_comparison(const ode_watch *watch)
     return watch->step == OP_GREATER || watch->step == OP_AT_LEAST;
 }
 
+static inline bool ode_is_sign(const ode_watch *watch)
+{
+    return watch->step == OP_SIGN || watch->step == OP_EQUAL;
+}
+
 /* problem.c */
 void rfx_ode_pose_problem(ode_model *model);
 rfx_status rfx_ode_outputs(rfx_model *base, double t, const double *y, double *values,

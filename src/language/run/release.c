@@ -35,7 +35,7 @@ void rfx_ode_note_change(const ode_model *model, ode_watch *watch)
 static bool may_be_released(const ode_watch *watch)
 {
     return !watch->released && !(rfx_ode_purpose(watch->statement) & FOR_WHEN) &&
-           (ode_is_comparison(watch) || watch->step == OP_SIGN || watch->step == OP_EQUAL);
+           (ode_is_comparison(watch) || ode_is_sign(watch));
 }
 
 static bool is_continuous(ode_model *model, const ode_watch *watch, double t, const double *y)
