@@ -128,6 +128,15 @@ static rfx_status refuse_unknown(rfx_tree *tree, const rfx_node *child, const rf
     if (keys == rfx_column_keys && inner) {
         rfx_error_set(&tree->error, "unknown key '%.60s'; '%s' belongs indented under '%s:'",
                       child->key, inner->name, section->name);
+    } else if (keys == rfx_change_keys && rfx_key_find(rfx_operation_keys, child->key)) {
+        rfx_error_set(&tree->error,
+                      "'%.60s' only fixes the steady state; a run moves reflux, reboiler_duty or "
+                      "boilup",
+                      child->key);
+    } else if (keys == rfx_change_keys && rfx_key_find(rfx_column_keys, child->key)) {
+        rfx_error_set(&tree->error,
+                      "'%.60s' cannot change during a run; compare its values with reflux sweep",
+                      child->key);
     } else {
         rfx_key_unknown(keys, child->key, "key", &tree->error);
     }
