@@ -4,6 +4,15 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
+/* AddressSanitizer sees neither into mapped pages nor an overrun into a block's slack. */
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#define MAY_MAP 0
+#else
+#define ASAN_POISON_MEMORY_REGION(start, size) ((void)0)
+#define MAY_MAP 1
+#endif
+
 enum {
     LINE = RFX_LINE_DOUBLES * sizeof(double),
     HUGE_PAGE = 2 * 1024 * 1024,
@@ -51,11 +60,16 @@ void *rfx_array_create(size_t count, size_t element_size)
     if (__builtin_mul_overflow(count, element_size, &bytes) || bytes > SIZE_MAX / 2) {
         return NULL;
     }
-    if (bytes >= LARGE) {
+    if (MAY_MAP && bytes >= LARGE) {
         return map_large(bytes);
     }
     char *start = calloc(1, sizeof(header) + LINE + bytes);
-    return start ? with_header(align(start + sizeof(header), LINE), start, 0) : NULL;
+    if (!start) {
+        return NULL;
+    }
+    char *array = align(start + sizeof(header), LINE);
+    ASAN_POISON_MEMORY_REGION(array + bytes, (size_t)(start + sizeof(header) + LINE - array));
+    return with_header(array, start, 0);
 }
 
 void rfx_array_free(void *array)
