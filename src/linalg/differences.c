@@ -88,6 +88,12 @@ static void choose_increments(rfx_differences *d, const rfx_jacobian_point *poin
     }
 }
 
+static bool is_constraint(const rfx_differences *d, int i)
+{
+    const rfx_problem *problem = d->sampler->problem;
+    return problem->algebraic && i < problem->n && problem->algebraic[i];
+}
+
 /* Returns whether all the column's entries are finite. */
 static bool store_column(rfx_differences *d, int j)
 {
@@ -98,7 +104,10 @@ static bool store_column(rfx_differences *d, int j)
         const int i = by_column->index[e];
         double *value = &d->values[d->colouring.origin[e]];
         const double slope = (d->out[i] - d->base[i]) * inverse;
-        if (!d->refining || fabs(slope - *value) * d->first[j] <= d->noise[i]) {
+        /* The row's noise leaves out its constants, in which a difference may vanish altogether. */
+        const bool drowned =
+            d->refining && *value == 0 && is_constraint(d, i) && is_constraint(d, j);
+        if (!d->refining || drowned || fabs(slope - *value) * d->first[j] <= d->noise[i]) {
             *value = slope;
         }
         finite = finite && isfinite(slope);
@@ -169,7 +178,7 @@ static bool enters_constraint(const rfx_differences *d, int j)
     const rfx_problem *problem = d->sampler->problem;
     const rfx_sparsity *by_column = &d->colouring.by_column;
     for (int e = by_column->start[j]; problem->algebraic && e < by_column->start[j + 1]; e++) {
-        if (by_column->index[e] < problem->n && problem->algebraic[by_column->index[e]]) {
+        if (is_constraint(d, by_column->index[e])) {
             return true;
         }
     }

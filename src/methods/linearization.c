@@ -82,6 +82,21 @@ rfx_costs rfx_newton_costs(rfx_newton *newton)
     return costs;
 }
 
+/* As with f, values below zero are raised to it only if they must be. */
+static rfx_status evaluate_in_domain(rfx_newton *newton, rfx_jacobian_point point)
+{
+    rfx_workspace *work = newton->work;
+    const rfx_status status = rfx_jacobian_evaluate(newton->jacobian, &point, &work->error);
+    if (status != RFX_ERR_NOT_FINITE || !work->problem.nonnegative) {
+        return status;
+    }
+    rfx_copy(work->span, point.y, work->clipped);
+    point.y = work->clipped;
+    return rfx_clip(&work->problem, 0, work->span.n, work->clipped)
+               ? rfx_jacobian_evaluate(newton->jacobian, &point, &work->error)
+               : status;
+}
+
 rfx_status rfx_newton_linearize(rfx_newton *newton, double t, const double *y, const double *f,
                                 double c)
 {
@@ -91,7 +106,7 @@ rfx_status rfx_newton_linearize(rfx_newton *newton, double t, const double *y, c
     newton->stale = true;
     newton->factored_c = 0;
     work->stats.jacobians++;
-    RFX_TRY(jacobian_status(work, rfx_jacobian_evaluate(newton->jacobian, &point, &work->error)));
+    RFX_TRY(jacobian_status(work, evaluate_in_domain(newton, point)));
     if (work->holding) {
         rfx_jacobian_clear_rows(newton->jacobian, work->held);
     }

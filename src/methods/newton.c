@@ -113,7 +113,10 @@ rfx_verdict rfx_newton_judge(rfx_newton *newton, double before, double size, dou
 {
     const rfx_options *options = &newton->work->options;
     const double rate = size / before;
-    const bool only_rounding = size <= fmin(8 * DBL_EPSILON / options->rtol, 1);
+    /* An algebraic state near zero has the rounding error of its equation's larger terms. */
+    const bool fresh = newton->jacobian_step == newton->work->stats.steps;
+    const bool only_rounding = size <= fmin(8 * DBL_EPSILON / options->rtol, 1) ||
+                               (newton->work->mass && fresh && size <= 1e-3 * tolerance);
     note_rate(newton, only_rounding ? fmin(rate, 0.1) : rate);
     if (only_rounding || within(size, rate, tolerance)) {
         return RFX_CONVERGED;

@@ -114,6 +114,10 @@ static void nonlinear_constraints(void **state)
     expect_avoided((pitfall){"time 0 .. 20\nstate x = 0\nstate z = 0.3\nx' = z\n"
                              "0 = z + z^3 - cos(t) - cos(t)^3\noutput error = x - sin(t)",
                              1});
+    /* At z = 0, a short difference in z is lost in the 1. */
+    expect_avoided((pitfall){"time 0 .. 2\nstate z = 0\n0 = exp(z) - 1 - t\n"
+                             "output error = z - log(1 + t)",
+                             1e-3});
     expect_avoided((pitfall){"time 0 .. 20\nstate z = 0.3\n0 = exp(z) - 2 - sin(3*t)\n"
                              "output error = z - log(2 + sin(3*t))",
                              1});
@@ -178,6 +182,14 @@ static void a_state_that_is_held_at_zero_and_let_go(void **state)
                   1e-3});
 }
 
+static void a_root_in_a_constraint_that_reaches_zero(void **state)
+{
+    (void)state;
+    expect_avoided((pitfall){"time 0 .. 4\nstate nonnegative c = 1\nstate nonnegative r = 1\n"
+                             "c' = -r\n0 = r - sqrt(c)\noutput error = c - max(1 - t/2, 0)^2",
+                             1e-3});
+}
+
 /* The fuel burns in a thousandth of the spacing of doubles at that time. */
 static void an_explosion_after_a_long_induction(void **state)
 {
@@ -235,6 +247,7 @@ int test_pitfalls(void)
         TEST(a_titration_through_its_end_point),
         TEST(a_seed_below_the_absolute_tolerance),
         TEST(a_state_that_is_held_at_zero_and_let_go),
+        TEST(a_root_in_a_constraint_that_reaches_zero),
         TEST(an_explosion_after_a_long_induction),
         TEST(events_on_algebraic_states_fire_once),
         TEST(a_true_jacobian_passes_the_audit),
