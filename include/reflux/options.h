@@ -68,7 +68,7 @@ typedef struct rfx_options {
     const double *atols; /* [n], in place of atol; copied */
 
     double first_step;   /* its length; default: from f and its change */
-    double max_step;     /* default: the interval */
+    double max_step;     /* default: the interval, or a fiftieth of it where f depends on t */
     double fixed_step;   /* run a one-step method with this length and no error control */
     long long max_steps; /* default: any number, so long as the run is on course to end */
     bool quick_switch;   /* vmrk32: five Euler successes in a row are enough to switch */

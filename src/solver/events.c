@@ -120,6 +120,7 @@ static rfx_status start_afresh(rfx_solver *solver, double after)
     rfx_detach_state(solver);
     solver->to = (rfx_time){t, 0};
     solver->started = t;
+    solver->pole_sightings = 0;
     solver->h = 0;
     solver->trouble = RFX_ERR_STEP_SIZE;
     RFX_TRY(rfx_validate_start(&work->problem, t, solver->y, work->t_end, &work->error));

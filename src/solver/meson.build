@@ -8,6 +8,7 @@ library_sources += files(
   'events.c',
   'holds.c',
   'names.c',
+  'pole.c',
   'sign_guard.c',
   'solver.c',
   'start.c',

@@ -45,6 +45,7 @@ struct rfx_solver {
     rfx_events events;
     rfx_watch watch;
     rfx_audit audit;
+    int pole_sightings; /* since the latest event */
     rfx_sign_guard sign_guard;
 
     double direction; /* +1 or -1 */
@@ -117,6 +118,9 @@ void rfx_append_explanation(rfx_solver *solver);
  * the same as a check before a step, made now and then. */
 bool rfx_jacobian_is_suspect(rfx_solver *solver);
 rfx_status rfx_audit_jacobian(rfx_solver *solver);
+
+/* pole.c: after a rejected step h, ends a run that keeps heading for a pole of f. */
+rfx_status rfx_look_for_pole(rfx_solver *solver, double h);
 
 /* watch.c */
 rfx_status rfx_watch_progress(rfx_solver *solver);

@@ -171,6 +171,7 @@ rfx_status rfx_take_step(rfx_solver *solver)
         } else {
             return rfx_diagnose(solver, status);
         }
+        RFX_TRY(rfx_look_for_pole(solver, h));
     }
 }
 

@@ -233,10 +233,30 @@ static void a_true_jacobian_passes_the_audit(void **state)
     rfx_model_free(model);
 }
 
+/* y = 1 + sqrt(1 - 2 t) ends at t = 1/2. A stop just short of that is no failure. */
+static void a_solution_that_ends_at_a_pole(void **state)
+{
+    (void)state;
+    const rfx_method methods[] = {RFX_METHOD_AUTO, RFX_METHOD_BDF, RFX_METHOD_VMRK32};
+    for (int k = 0; k < 2 * COUNT(methods); k++) {
+        const double tolerance = k % 2 ? 1e-3 : 1e-4;
+        const rfx_options options = {
+            .method = methods[k / 2], .rtol = tolerance, .atol = tolerance};
+#define SINKING "time 0 .. 1\nstate y = 2\ny' = -1/(y - 1)\n"
+        const outcome ended = solve_model(parse_model(SINKING), &options);
+        expect_end(&options, &ended, RFX_ERR_STEP_SIZE, "infinite");
+        expect_near(&options, ended.t, 0.5, 0.05);
+        const outcome stopped = solve_model(parse_model(SINKING "when y < 1.1: stop"), &options);
+        expect(&options, stopped.status == RFX_STOPPED);
+        expect_near(&options, stopped.t, 0.495, 0.005);
+    }
+}
+
 int test_pitfalls(void)
 {
     const struct CMUnitTest tests[] = {
         TEST(stiffness_that_fades),
+        TEST(a_solution_that_ends_at_a_pole),
         TEST(a_pulse_after_a_quiet_start),
         TEST(a_pulse_along_a_ramp),
         TEST(an_integrator_that_is_clamped),

@@ -1,0 +1,66 @@
+/* A solution such as that of y' = -1/y ends at a pole of its rate. Errors within the tolerance can
+ * throw it off the pole again and again, so that a run would go on past the end of its solution. */
+#include "base/error.h"
+#include "solver/run.h"
+
+#include <math.h>
+
+enum { REJECTIONS_BETWEEN_LOOKS = 8, SIGHTINGS_THAT_CONDEMN = 3, BISECTIONS = 24 };
+
+/* The rate of state i with that state alone moved to `value`, in scratch[0]; NaN if there is none.
+ */
+static double rate_at(rfx_solver *solver, int i, double value)
+{
+    rfx_workspace *work = &solver->work;
+    work->scratch[0][i] = value;
+    const bool found = rfx_rhs(work, solver->info.t, work->scratch[0], work->scratch[1]) == RFX_OK;
+    return found ? work->scratch[1][i] : NAN;
+}
+
+/* Whether the rate of state i changes sign within a few steps of h, and does so through infinity:
+ * closing in on the change then raises it on both sides, where at an equilibrium it falls. */
+static bool heads_for_pole(rfx_solver *solver, int i, double h)
+{
+    rfx_copy(solver->work.span, solver->state, solver->work.scratch[0]);
+    double ends[2] = {solver->state[i]};
+    const double first = rate_at(solver, i, ends[0]);
+    ends[1] = ends[0] + 8 * h * first;
+    if (!isnormal(first)) {
+        return false;
+    }
+    double rates[2] = {first, rate_at(solver, i, ends[1])};
+    for (int k = 0; k < BISECTIONS && rates[0] * rates[1] < 0; k++) {
+        const double middle = (ends[0] + ends[1]) / 2;
+        const double rate = rate_at(solver, i, middle);
+        const int side = rate * first < 0;
+        if (!(fabs(rate) > fabs(rates[side]))) {
+            return false;
+        }
+        ends[side] = middle;
+        rates[side] = rate;
+    }
+    return rates[0] * rates[1] < 0 && fabs(rates[0]) > 100 * fabs(first);
+}
+
+rfx_status rfx_look_for_pole(rfx_solver *solver, double h)
+{
+    rfx_workspace *work = &solver->work;
+    const int i = work->culprit;
+    if (work->stats.rejected % REJECTIONS_BETWEEN_LOOKS != 0 || i < 0 || i >= work->span.n ||
+        rfx_is_algebraic(work, i)) {
+        return RFX_OK;
+    }
+    /* One sighting is no proof: an event, or the end of the run, may come first. */
+    solver->pole_sightings += heads_for_pole(solver, i, h);
+    if (work->aborted) {
+        return rfx_diagnose(solver, RFX_ERR_CALLBACK);
+    }
+    char name[RFX_NAME_SIZE];
+    return solver->pole_sightings < SIGHTINGS_THAT_CONDEMN
+               ? RFX_OK
+               : RFX_FAILURE(&work->error, RFX_ERR_STEP_SIZE,
+                             "at t = %.10g: %s runs into a value where its rate is infinite, and "
+                             "the solution ends there. Look for a division by zero in its "
+                             "equation, or stop the run before then with an event",
+                             solver->info.t, rfx_variable_name(&work->problem, i, name));
+}
