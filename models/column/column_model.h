@@ -7,6 +7,7 @@
 #ifndef RFX_COLUMN_COLUMN_MODEL_H
 #define RFX_COLUMN_COLUMN_MODEL_H
 
+#include "base/arena.h"
 #include "base/error.h"
 #include "base/team.h"
 #include "column/warnings.h"
@@ -182,7 +183,7 @@ typedef struct rfx_column_model {
     double coldest; /* the temperatures checked against the correlations' ranges so far */
     double hottest;
     struct rfx_column_note *files;
-    struct rfx_column_memory *memory;
+    rfx_arena memory;
     rfx_team *team;
 } rfx_column_model;
 
@@ -253,7 +254,6 @@ static inline int rfx_column_vapour_variable(const rfx_column_model *column, int
  */
 void *rfx_column_take(rfx_column_model *column, size_t count, size_t size);
 void *rfx_column_copy(rfx_column_model *column, const void *items, size_t count, size_t size);
-void rfx_column_free_memory(rfx_column_model *column);
 
 /* warnings.c */
 rfx_warning_sink rfx_column_warning_sink(rfx_column_model *column);

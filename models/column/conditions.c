@@ -9,11 +9,14 @@ static double *doubles(rfx_column_model *column, size_t count)
     return rfx_column_take(column, count, sizeof(double));
 }
 
-static rfx_status create_block(rfx_column_model *column, int index, rfx_column_block *block,
-                               rfx_error *error)
+static void create_block(rfx_column_model *column, int index, rfx_column_block *block)
 {
     const int count = rfx_column_block_size(column, index);
-    RFX_TRY(rfx_stages_create(column->thermo, count, &block->stages, error));
+    void *memory = rfx_column_take(column, 1, rfx_stages_size(column->thermo, count));
+    if (!memory) {
+        return;
+    }
+    block->stages = rfx_stages_place(column->thermo, count, memory);
     for (int j = 0; j < count; j++) {
         block->stages->pressure[j] = rfx_column_pressure(column, index * RFX_COLUMN_BLOCK + j);
     }
@@ -22,7 +25,6 @@ static rfx_status create_block(rfx_column_model *column, int index, rfx_column_b
     block->partial = doubles(column, stride * (size_t)column->components);
     block->h = doubles(column, stride);
     block->heat_capacity = doubles(column, stride);
-    return RFX_OK;
 }
 
 rfx_status rfx_column_point_create(rfx_column_model *column, rfx_column_point *point,
@@ -49,16 +51,9 @@ rfx_status rfx_column_point_create(rfx_column_model *column, rfx_column_point *p
         point->blocks = rfx_column_take(column, (size_t)column->block_count, sizeof *point->blocks);
     }
     for (int b = 0; point->blocks && b < column->block_count; b++) {
-        RFX_TRY(create_block(column, b, &point->blocks[b], error));
+        create_block(column, b, &point->blocks[b]);
     }
     return column->out_of_memory ? RFX_OUT_OF_MEMORY(error) : RFX_OK;
-}
-
-void rfx_column_point_free(const rfx_column_model *column, rfx_column_point *point)
-{
-    for (int b = 0; point->blocks && b < column->block_count; b++) {
-        rfx_stages_free(point->blocks[b].stages);
-    }
 }
 
 void rfx_column_point_forget(const rfx_column_model *column, rfx_column_point *point)

@@ -8,9 +8,7 @@
 static void destroy(rfx_model *model)
 {
     rfx_column_model *column = (rfx_column_model *)model;
-    rfx_column_point_free(column, &column->solving);
-    rfx_column_point_free(column, &column->watching);
-    rfx_column_free_memory(column);
+    rfx_arena_release(&column->memory);
     rfx_thermo_free(column->thermo);
     free(column);
 }

@@ -8,7 +8,6 @@
 /* conditions.c */
 rfx_status rfx_column_point_create(rfx_column_model *column, rfx_column_point *point,
                                    rfx_error *error);
-void rfx_column_point_free(const rfx_column_model *column, rfx_column_point *point);
 /* Drops its warm starts, so that what follows does not depend on what went before. */
 void rfx_column_point_forget(const rfx_column_model *column, rfx_column_point *point);
 /* Brings the inputs, feeds and draws to time t. */

@@ -7,7 +7,7 @@
 #include "thermo/mixture.h"
 
 typedef struct rfx_fluid {
-    lanes h;
+    _Alignas(sizeof(lanes)) lanes h; /* none may straddle two cache lines */
     lanes cp;
     lanes root;    /* Peng-Robinson's Z, from which the next search starts */
     lanes packing; /* its b/v */
@@ -43,7 +43,6 @@ struct rfx_stage_work {
     double *solved_x;    /* the liquid that these belong to */
     double *liquid_root; /* scalars of the batch */
     double *vapour_root;
-    void *memory;
 };
 
 /* What a phase model is to compute. */

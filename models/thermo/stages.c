@@ -7,18 +7,18 @@
 #include <string.h>
 
 /* Hands out arrays in turn; with no base, it only counts. */
-typedef struct arena {
+typedef struct cursor {
     lanes *base;
     size_t used;
-} arena;
+} cursor;
 
-static lanes *take(arena *memory, size_t count)
+static lanes *take(cursor *memory, size_t count)
 {
     memory->used += count;
     return memory->base ? memory->base + (memory->used - count) : NULL;
 }
 
-static void lay_out_point(rfx_point *point, const rfx_thermo *thermo, arena *memory)
+static void lay_out_point(rfx_point *point, const rfx_thermo *thermo, cursor *memory)
 {
     const size_t n = (size_t)thermo->count;
     rfx_fluid *const phases[] = {&point->liquid, &point->vapour};
@@ -40,7 +40,7 @@ static void lay_out_point(rfx_point *point, const rfx_thermo *thermo, arena *mem
     point->count = thermo->count;
 }
 
-static void lay_out(rfx_stages *s, const rfx_thermo *thermo, arena *memory)
+static void lay_out(rfx_stages *s, const rfx_thermo *thermo, cursor *memory)
 {
     const size_t n = (size_t)thermo->count;
     const size_t blocks = s->stride / LANES;
@@ -67,41 +67,43 @@ static void lay_out(rfx_stages *s, const rfx_thermo *thermo, arena *memory)
     lay_out_point(&s->work->spare, thermo, memory);
 }
 
-rfx_status rfx_stages_create(const rfx_thermo *thermo, int count, rfx_stages **stages,
-                             rfx_error *error)
+static size_t stride_for(int count)
 {
-    rfx_stages *s = calloc(1, sizeof *s);
-    arena memory = {0};
-    *stages = NULL;
-    if (s) {
-        s->count = count;
-        s->stride = ((size_t)count + LANES - 1) / LANES * LANES;
-        s->work = calloc(1, sizeof *s->work);
-    }
-    if (s && s->work) {
-        lay_out(s, thermo, &memory);
-        s->work->memory = calloc(memory.used + 1, sizeof(lanes));
-    }
-    if (!s || !s->work || !s->work->memory) {
-        rfx_stages_free(s);
-        return RFX_OUT_OF_MEMORY(error);
-    }
-    char *const start = s->work->memory;
-    memory = (arena){(lanes *)(start + -(uintptr_t)start % sizeof(lanes)), 0};
-    lay_out(s, thermo, &memory);
+    return ((size_t)count + LANES - 1) / LANES * LANES;
+}
+
+size_t rfx_stages_size(const rfx_thermo *thermo, int count)
+{
+    struct rfx_stage_work work;
+    cursor counted = {0};
+    lay_out(&(rfx_stages){.stride = stride_for(count), .work = &work}, thermo, &counted);
+    return sizeof(rfx_stages) + sizeof work + (counted.used + 1) * sizeof(lanes);
+}
+
+rfx_stages *rfx_stages_place(const rfx_thermo *thermo, int count, void *memory)
+{
+    rfx_stages *s = memory;
+    char *const rest = (char *)(s + 1);
+    s->count = count;
+    s->stride = stride_for(count);
+    s->work = (struct rfx_stage_work *)(rest + -(uintptr_t)rest % sizeof(lanes));
+    lay_out(s, thermo, &(cursor){.base = (lanes *)(s->work + 1)});
     for (int j = 0; thermo->model == RFX_THERMO_CONSTANT_VOLATILITY && j < count; j++) {
         s->h_vapour[j] = 1;
     }
-    *stages = s;
-    return RFX_OK;
+    return s;
+}
+
+rfx_status rfx_stages_create(const rfx_thermo *thermo, int count, rfx_stages **stages,
+                             rfx_error *error)
+{
+    void *memory = calloc(1, rfx_stages_size(thermo, count));
+    *stages = memory ? rfx_stages_place(thermo, count, memory) : NULL;
+    return memory ? RFX_OK : RFX_OUT_OF_MEMORY(error);
 }
 
 void rfx_stages_free(rfx_stages *stages)
 {
-    if (stages && stages->work) {
-        free(stages->work->memory);
-        free(stages->work);
-    }
     free(stages);
 }
 

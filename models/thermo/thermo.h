@@ -79,6 +79,10 @@ rfx_status rfx_stages_create(const rfx_thermo *thermo, int count, rfx_stages **s
                              rfx_error *error);
 void rfx_stages_free(rfx_stages *stages);
 
+/* The same in the caller's memory, of rfx_stages_size bytes, all zero. */
+size_t rfx_stages_size(const rfx_thermo *thermo, int count);
+rfx_stages *rfx_stages_place(const rfx_thermo *thermo, int count, void *memory);
+
 /* Makes the next rfx_stages_bubble start afresh, as the first does. */
 void rfx_stages_forget(rfx_stages *stages);
 

@@ -150,7 +150,9 @@ static const struct {
 static bool spelt(const char *const *spellings, const char *name, bool exactly)
 {
     for (int i = 0; i < MOST_SPELLINGS && spellings[i]; i++) {
-        if (exactly ? strcmp(spellings[i], name) == 0 : rfx_text_same(spellings[i], name)) {
+        /* The first letters, whatever their case, rule most spellings out. */
+        if (((spellings[i][0] ^ name[0]) & ~('a' ^ 'A')) == 0 &&
+            (exactly ? strcmp(spellings[i], name) == 0 : rfx_text_same(spellings[i], name))) {
             return true;
         }
     }
@@ -207,7 +209,8 @@ static void simplify(const char *text, char *plain)
     };
     while (*text) {
         size_t i = 0;
-        while (i < LENGTH_OF(swaps) && strncmp(text, swaps[i][0], strlen(swaps[i][0])) != 0) {
+        while (i < LENGTH_OF(swaps) &&
+               (*text != *swaps[i][0] || strncmp(text, swaps[i][0], strlen(swaps[i][0])) != 0)) {
             i++;
         }
         if (i < LENGTH_OF(swaps)) {
@@ -231,7 +234,10 @@ static rfx_status next_atom(const char **at, const rfx_unit **atom, int *power, 
     const int second = (int)strcspn(next, " /");
     char name[LONGEST_UNIT];
     *power = 1;
-    *atom = find_atom(rfx_format(name, sizeof name, "%.*s%.*s", first, *at, second, next));
+    memcpy(name, *at, (size_t)first);
+    memcpy(name + first, next, (size_t)second);
+    name[first + second] = '\0';
+    *atom = find_atom(name);
     if (*atom) {
         *at = next + second;
         return RFX_OK;

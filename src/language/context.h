@@ -5,6 +5,7 @@
 #ifndef RFX_LANGUAGE_CONTEXT_H
 #define RFX_LANGUAGE_CONTEXT_H
 
+#include "base/arena.h"
 #include "base/error.h"
 
 #include <setjmp.h>
@@ -27,9 +28,7 @@ typedef struct ode_context ode_context;
 
 typedef struct ode_pool {
     ode_context *context;
-    struct ode_allocation *latest;
-    char *spare; /* the unused end of the chunk that small requests share */
-    size_t spare_size;
+    rfx_arena arena;
 } ode_pool;
 
 struct ode_context {
@@ -37,7 +36,6 @@ struct ode_context {
     char *text;
     ode_pool kept;    /* lives as long as the model */
     ode_pool scratch; /* lives until the model is loaded */
-    size_t bytes;
     double work;
     jmp_buf *escape;
     rfx_error cause; /* without its place */

@@ -174,12 +174,11 @@ double rfx_norm(rfx_span span, const double *x, const double *weights)
 int rfx_largest(int n, const double *x, const double *weights)
 {
     int largest = 0;
-    for (int i = 0; i < n; i++) {
-        if (isnan(x[i] * weights[i])) {
-            return i;
-        }
-        if (fabs(x[i] * weights[i]) > fabs(x[largest] * weights[largest])) {
+    double size = 0;
+    for (int i = 0; i < n && !isnan(size); i++) {
+        if (!(fabs(x[i] * weights[i]) <= size)) {
             largest = i;
+            size = fabs(x[i] * weights[i]);
         }
     }
     return largest;
