@@ -29,7 +29,7 @@ def _measure(bench: Bench, stages: int) -> dict[Solver, Run]:
     problem = problems.end_only(problems.paper_column(stages))
     solvers = [s for s in SOLVERS if s != DENSE or stages <= (100 if bench.quick else DENSE_STAGES)]
     runs: dict[Solver, list[Run]] = {solver: [] for solver in solvers}
-    for _ in range(bench.rounds(5 if stages < DENSE_STAGES else 3 if stages <= 1000 else 1)):
+    for _ in range(bench.rounds(5)):
         for solver in solvers:
             try:
                 run = bench.run(solver, problem, TOLERANCE)

@@ -56,15 +56,8 @@ def _times(report: Report, races: list[Race]) -> None:
     report.table("Times: reflux / the best peer", header, rows)
 
 
-def _context(report: Report, races: list[Race]) -> None:
+def _scipy(report: Report, races: list[Race]) -> None:
     near = f"near an error of {format_error(MIDDLE, 0)}"
-    rows = []
-    for each in races:
-        if each.two_threads:
-            one, two = each.ours.nearest(MIDDLE).seconds, each.two_threads.points[0].seconds
-            times = [format_seconds(one), format_seconds(two), format_ratio(one / two)]
-            rows.append([each.workload.title, *times])
-    report.table(f"Two threads, {near}", ["workload", "one thread", "two", "gain"], rows)
     rows = [
         [each.workload.title]
         + [format_seconds(curve.seconds_at(MIDDLE)) for curve in (each.ours, *each.scipy)]
@@ -86,7 +79,7 @@ def _plot(report: Report, races: list[Race]) -> None:
 
 
 def run(bench: Bench, report: Report) -> None:
-    chosen = bench.choose([*WORKLOADS, "scaling"])
+    chosen = bench.choose([*WORKLOADS, "threads", "scaling"])
     version = sundials.install(bench.folder / "sundials")
     bench.compile("bench/solve", "bench/peer", "bench/libsystems.so")
     races, failures = [], []
@@ -100,5 +93,7 @@ def run(bench: Bench, report: Report) -> None:
         _speedups(report, races)
         _plot(report, races)
         _times(report, races)
-        _context(report, races)
+        _scipy(report, races)
+    if "threads" in chosen:
+        scaling.two_threads(bench, report)
     report.targets(failures + (scaling.measure(bench) if "scaling" in chosen else []))

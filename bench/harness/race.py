@@ -1,7 +1,7 @@
 """Races reflux against the peers on one workload."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 from .cache import cached
@@ -22,7 +22,6 @@ class Race:
     rounds: int = 1
     disagreement: float = math.nan  # of the two solvers' tight solutions
     from_file: Curve | None = None  # where `ours` uses C callbacks
-    two_threads: Curve | None = None  # our point nearest MIDDLE
     scipy: list[Curve] = field(default_factory=list)
 
     def peer_seconds(self, error: float) -> float:
@@ -133,10 +132,6 @@ def race(bench: Bench, workload: Workload) -> Race:
         result.from_file = _curve(course, workload, REFLUX)
         timed.append(result.from_file)
     if not bench.quick:
-        if workload.heavy and workload.ours == REFLUX and ours.points:
-            solver = Solver("reflux, two threads", ("threads=2",))
-            result.two_threads = Curve(solver, [replace(ours.nearest(MIDDLE))])
-            timed.append(result.two_threads)
         result.rounds = _time(course, timed)
         if workload.scipy:
             result.scipy = [course.ladder(solver, COARSE, MIDDLE, 2 * MIDDLE) for solver in SCIPY]

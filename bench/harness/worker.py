@@ -1,6 +1,7 @@
 """Builds and runs the programs that take single measurements (bench/worker/job.h)."""
 
 import json
+import os
 import signal
 import statistics
 import subprocess
@@ -38,6 +39,7 @@ class Solver:
     options: tuple[str, ...] = ()
     program: str = "solve"
     by_hand: bool = False  # it solves the twin instead of the file
+    pinned: bool = True  # to one CPU
 
 
 @dataclass
@@ -142,6 +144,9 @@ class Bench:
         keep_solution: bool = False,
     ) -> Run:
         command = self.command(solver, problem)
+        if solver.pinned:
+            # Solvers that take turns would else take turns at the CPUs, which may differ in speed.
+            command = ["taskset", "--cpu-list", str(min(os.sched_getaffinity(0))), *command]
         command += [f"rtol={tolerance}", f"atol={tolerance * problem.floor}"]
         command += [f"limit={limit}", f"repeat={repeat}"]
         with tempfile.NamedTemporaryFile(dir=self.folder) as states:

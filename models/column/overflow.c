@@ -4,10 +4,7 @@
 
 #include <math.h>
 
-enum {
-    MOST_COMPONENTS = 8,
-    THREADED_STATES = 20000 /* below this, starting threads costs more than it saves */
-};
+enum { MOST_COMPONENTS = 8 };
 
 typedef struct job {
     const rfx_column_model *column;
@@ -127,7 +124,7 @@ int rfx_column_overflow_rhs(double t, const double *y, double *rates, void *user
         return rfx_column_rhs(t, y, rates, user);
     }
     job work = {.column = column, .n = y, .rates = rates};
-    rfx_column_for_blocks(column, column->stages * c >= THREADED_STATES, exchange_block, &work);
+    rfx_column_for_blocks(column, column->stages * c >= RFX_THREADED_STATES, exchange_block, &work);
     for (int p = 1; p < column->port_count; p++) {
         const int j = column->port_stage[p];
         rfx_column_load_stage(column, point, j, y + j * c);

@@ -1,5 +1,7 @@
 #include "column/evaluate.h"
 
+enum { FEWEST_BLOCKS = 16 }; /* that pay for moving their results between cores */
+
 typedef struct block_job {
     int count;
     void (*work)(void *context, int block);
@@ -21,5 +23,6 @@ void rfx_column_for_blocks(const rfx_column_model *column, bool worth_it,
 {
     const block_job job = {column->block_count, work, context};
     const int threads = column->spec.threads < job.count ? column->spec.threads : job.count;
-    rfx_team_run(column->team, worth_it ? threads : 1, run_share, &job);
+    rfx_team_run(column->team, worth_it && job.count >= FEWEST_BLOCKS ? threads : 1, run_share,
+                 &job);
 }

@@ -8,6 +8,10 @@
 
 #include <stdint.h>
 
+/* Below this many states, light work on vectors is quicker left in one core's cache: the solves
+ * between the shared pieces would have to fetch it back. */
+enum { RFX_THREADED_STATES = 120000 };
+
 /* Times are in seconds. */
 typedef struct rfx_team {
     double credit; /* what the threads have lately saved */

@@ -6,8 +6,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { THREADED_STATES = 30000 }; /* below this, waking threads costs more than a pass */
-
 /* Whole cache lines, and an odd number of them so that vectors do not share cache sets. */
 static size_t vector_stride(int n)
 {
@@ -49,7 +47,7 @@ rfx_status rfx_workspace_init(rfx_workspace *work, const rfx_problem *problem,
     work->problem.nonnegative = any(problem->nonnegative, n) ? problem->nonnegative : NULL;
     work->options = *options;
     fill_defaults(&work->options);
-    work->span = (rfx_span){n, n >= THREADED_STATES ? work->options.threads : 1, &work->team};
+    work->span = (rfx_span){n, n >= RFX_THREADED_STATES ? work->options.threads : 1, &work->team};
     work->stats.linear = options->linear;
     work->culprit = -1;
     work->stride = vector_stride(n);

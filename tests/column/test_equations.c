@@ -193,8 +193,9 @@ static void threads_change_nothing(void **state)
     (void)state;
     for (int energy = 0; energy < 2; energy++) {
         rfx_column_feed feed;
-        rfx_column column = energy ? aromatics_column(&feed) : overflow_column(7000, &feed);
-        column.stages = energy ? 300 : 7000;
+        const int stages = energy ? 2100 : 41000; /* enough for threads to be used */
+        rfx_column column = energy ? aromatics_column(&feed) : overflow_column(stages, &feed);
+        column.stages = stages;
         column.murphree = energy ? 0.8 : 1;
         column.run.start = RFX_START_FEED;
         double *results[2];

@@ -243,15 +243,15 @@ static void threads_change_nothing(void **state)
 {
     (void)state;
     const char *text =
-        "param N = 200\nstate u[i in 1..N, j in 1..N] = sin(i*j)\n"
+        "param N = 600\nstate u[i in 1..N, j in 1..N] = sin(i*j)\n"
         "u[i in 1..N, j in 1..N]' = (if(i > 1, u[i-1,j], 0) + if(j < N, u[i,j+1], 0) -\n"
         "exp(u[i,j]))";
     started one = start_text(text);
     started three = start_with(text, &(rfx_load_options){.threads = 3});
     double *f = rates(&one);
     double *g = rates(&three);
-    assert_memory_equal(f, g, 40000 * sizeof *f);
-    assert_near(f[399], sin(200) - exp(sin(400)), 1e-15);
+    assert_memory_equal(f, g, 360000 * sizeof *f);
+    assert_near(f[1199], sin(600) - exp(sin(1200)), 1e-15);
     free(f);
     free(g);
     finish(&one);

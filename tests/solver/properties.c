@@ -197,7 +197,7 @@ static void solvers_on_separate_threads_match_serial_runs(void **state)
 static void the_thread_count_changes_nothing(void **state)
 {
     (void)state;
-    job one = {.n = 40001, .options = {.method = RFX_METHOD_BDF, .rtol = 1e-1, .atol = 1e-1}};
+    job one = {.n = 120001, .options = {.method = RFX_METHOD_BDF, .rtol = 1e-1, .atol = 1e-1}};
     job two = one;
     two.options.threads = 2;
     run_job(&one);

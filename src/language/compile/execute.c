@@ -4,7 +4,7 @@
 enum {
     BUFFER_LENGTH = BLOCK_LENGTH + LINE, /* staggered, so that buffers do not share cache sets */
     MAX_THREADS = 256,
-    THREADED_WORK = 60000 /* less takes about as long as waking the threads */
+    THREADED_WORK = 1000000 /* operations; less gains less than moving the vectors costs */
 };
 
 RFX_INLINE double link(int kind, double chain, double next)
