@@ -66,7 +66,7 @@ struct rfx_solver {
     double *dominant; /* the power method's vector */
     bool dominant_warm;
 
-    long long repaired_at; /* the count of steps when a DAE was last made consistent again */
+    long long next_repair; /* the count of steps from which a DAE may be made consistent again */
     bool built;            /* so that it can be restarted */
     bool needs_start;      /* the stepper does not hold the present state */
     rfx_status status;

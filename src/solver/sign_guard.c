@@ -10,11 +10,12 @@ enum { CHANCES = 20, BISECTIONS = 40 };
 rfx_status rfx_sign_guard_init(rfx_solver *solver)
 {
     const rfx_problem *problem = &solver->work.problem;
-    unsigned char *chances = solver->sign_guard.chances = malloc((size_t)problem->n);
+    unsigned char *chances = solver->sign_guard.chances = calloc((size_t)problem->n, 2);
     if (!chances) {
         return RFX_OUT_OF_MEMORY(&solver->work.error);
     }
     memset(chances, CHANCES, (size_t)problem->n);
+    solver->sign_guard.risen = chances + problem->n;
     return RFX_OK;
 }
 
@@ -62,12 +63,41 @@ void rfx_sign_guard_note(rfx_solver *solver)
     mark_signed(solver, solver->y);
 }
 
+/* Whether the states that have slipped are algebraic ones that began at zero, and their equations
+ * hold just as well with the other sign. Of the two roots of 0 = q^2 - h, the positive one is
+ * taken. */
+static bool has_mirror_image(rfx_solver *solver, double t)
+{
+    rfx_workspace *work = &solver->work;
+    double *mirrored = work->scratch[2];
+    double *f = work->scratch[0];
+    bool any = false;
+    for (int i = 0; i < work->span.n; i++) {
+        const bool slipped = solver->sign_guard.chances[i] && solver->y[i] < -work->atol[i];
+        if (slipped && (!rfx_is_algebraic(work, i) || solver->sign_guard.risen[i])) {
+            return false;
+        }
+        mirrored[i] = slipped ? -solver->y[i] : solver->y[i];
+        any |= slipped;
+    }
+    bool same = any && rfx_rhs(work, t, solver->y, f) == RFX_OK &&
+                rfx_rhs(work, t, mirrored, solver->slope) == RFX_OK;
+    for (int i = 0; same && i < work->span.n; i++) {
+        same = !rfx_is_algebraic(work, i) || solver->slope[i] == f[i];
+    }
+    return same;
+}
+
 /* Whether f keeps every guarded state that is negative in solver->y from falling, were they all 0.
- * An algebraic state is barred by a pole at 0. */
+ * An algebraic state is barred by a pole at 0, or by a mirror image. */
 static rfx_status is_forbidden(rfx_solver *solver, double t, bool *forbidden)
 {
     rfx_workspace *work = &solver->work;
     const unsigned char *chances = solver->sign_guard.chances;
+    *forbidden = work->mass && has_mirror_image(solver, t);
+    if (*forbidden || work->aborted) {
+        return work->aborted ? rfx_diagnose(solver, RFX_ERR_CALLBACK) : RFX_OK;
+    }
     double *raised = work->scratch[2];
     for (int i = 0; i < work->span.n; i++) {
         raised[i] = chances[i] && solver->y[i] < 0 ? 0 : solver->y[i];
@@ -101,6 +131,9 @@ static rfx_status find_slip(rfx_solver *solver, double *t)
 rfx_status rfx_sign_guard_check(rfx_solver *solver)
 {
     const double *y = solver->stepper->y;
+    for (int i = 0; solver->work.mass && i < solver->work.span.n; i++) {
+        solver->sign_guard.risen[i] |= y[i] > 10 * solver->work.atol[i];
+    }
     if (solver->work.options.fixed_step > 0 || !has_slipped(solver, y)) {
         return RFX_OK;
     }

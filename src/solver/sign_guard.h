@@ -8,6 +8,7 @@
 
 typedef struct rfx_sign_guard {
     unsigned char *chances; /* [n]: how often each state may yet be put back; 0 if it is signed */
+    unsigned char *risen;   /* [n], of a DAE: whether each state has been plainly positive */
     bool due;               /* the latest step is cut where one must be put back */
 } rfx_sign_guard;
 

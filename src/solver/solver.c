@@ -150,12 +150,13 @@ static rfx_status step_with_present_method(rfx_solver *solver)
 static bool repair_constraints(rfx_solver *solver, rfx_status failure)
 {
     rfx_workspace *work = &solver->work;
-    const bool stalled = failure == RFX_ERR_STEP_SIZE || failure == RFX_ERR_CONVERGENCE;
-    if (!work->mass || !stalled || work->stats.steps < solver->repaired_at + 5) {
+    const bool stalled = failure == RFX_ERR_STEP_SIZE || failure == RFX_ERR_CONVERGENCE ||
+                         failure == RFX_ERR_SINGULAR;
+    if (!work->mass || !stalled || work->stats.steps < solver->next_repair) {
         return false;
     }
     const rfx_error diagnosis = work->error;
-    solver->repaired_at = work->stats.steps;
+    solver->next_repair = work->stats.steps + 5;
     rfx_detach_state(solver);
     rfx_copy(work->span, solver->y, solver->dominant);
     solver->h = 0;
@@ -180,8 +181,8 @@ static rfx_status step(rfx_solver *solver)
     if (from == solver->step_end) {
         solver->work.error.message[0] = '\0';
         rfx_status status = step_with_present_method(solver);
-        if (status != RFX_OK &&
-            (rfx_switching_rescue(solver, status) || repair_constraints(solver, status))) {
+        while (status != RFX_OK &&
+               (rfx_switching_rescue(solver, status) || repair_constraints(solver, status))) {
             status = step_with_present_method(solver);
         }
         RFX_TRY(status);

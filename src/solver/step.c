@@ -80,17 +80,20 @@ static bool recoverable(const rfx_solver *solver, rfx_status status)
     return shorter_may_help && !work->aborted && !(work->options.fixed_step > 0);
 }
 
-/* Whether the latest step moved a state by over 0.1 % with no error to speak of, as on a ramp. */
+/* Whether the latest step had no error to speak of, as on a ramp, and the next would move a state
+ * by over 0.1 % at that speed. */
 static bool is_coasting(rfx_solver *solver)
 {
     const rfx_workspace *work = &solver->work;
     double *move = solver->slope;
-    if (solver->info.error > 1e-4 ||
+    const double rounding = 1e5 * DBL_EPSILON / work->options.rtol;
+    if (solver->info.error > 1e-4 + rounding ||
         rfx_dense_output(solver, solver->from.value, 0, work->span.n, move) != RFX_OK) {
         return false;
     }
     rfx_combine_two(work->span, 1, solver->state, -1, move, move);
-    return rfx_norm(work->span, move, work->weights) > fmax(1e-3 / work->options.rtol, 10);
+    const double growth = solver->h / solver->info.h;
+    return growth * rfx_norm(work->span, move, work->weights) > fmax(1e-3 / work->options.rtol, 5);
 }
 
 static void accept(rfx_solver *solver, double h, bool lands, rfx_outcome *outcome)
@@ -120,7 +123,7 @@ static void accept(rfx_solver *solver, double h, bool lands, rfx_outcome *outcom
         solver->h = h * rfx_control_accepted(&solver->control, &stepper->tuning, outcome, h);
         const bool leaping = fabs(solver->h) > solver->sampling_step;
         if (leaping && isinf(solver->longest_step) && is_coasting(solver)) {
-            solver->h = solver->direction * solver->sampling_step;
+            solver->longest_step = solver->sampling_step;
         }
     }
     if (work->options.stiffness) {

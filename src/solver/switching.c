@@ -95,8 +95,13 @@ bool rfx_switching_rescue(rfx_solver *solver, rfx_status failure)
     /* The others have less to go wrong: BDF iterates, and is not held to a stability region. */
     const bool to_bdf = rfx_switching_prefers_bdf(solver);
     const bool demanding = to_bdf || present == RFX_METHOD_RODAS5P || present == RFX_METHOD_RKC;
-    const bool stuck = failure == RFX_ERR_WORK ? solver->work.options.max_steps == 0
-                                               : failure == RFX_ERR_CONVERGENCE && to_bdf;
+    /* A constraint that is singular at a point, as 0 = q^2 - h is at h = 0, needs an iteration. */
+    const bool singular =
+        solver->work.mass && (failure == RFX_ERR_STEP_SIZE || failure == RFX_ERR_NOT_FINITE ||
+                              failure == RFX_ERR_SINGULAR);
+    const bool stuck = failure == RFX_ERR_WORK
+                           ? solver->work.options.max_steps == 0
+                           : (failure == RFX_ERR_CONVERGENCE || singular) && to_bdf;
     if (solver->work.options.method != RFX_METHOD_AUTO || !demanding || !stuck) {
         return false;
     }

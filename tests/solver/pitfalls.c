@@ -3,6 +3,8 @@
 #include "groups.h"
 #include "support.h"
 
+#include <stdio.h>
+
 typedef struct pitfall {
     const char *text;
     double scale; /* atol over rtol */
@@ -69,11 +71,36 @@ static void a_pulse_after_a_quiet_start(void **state)
 static void a_pulse_along_a_ramp(void **state)
 {
     (void)state;
-    const rfx_options options = {0};
-    const outcome run = solve_model(parse_model("time 0 .. 100\nstate x = 0\nstate y = 0\nx' = 1\n"
-                                                "y' = max(0, 1 - abs(x - 50))"),
-                                    &options);
-    expect_near(&options, run.y[1], 1, 1e-4);
+    const char *text = "time 0 .. 100\nstate x = 0\nstate y = 0\nx' = 1\n"
+                       "y' = exp(-((x - 63.3)/0.5)^2)";
+    const rfx_method methods[] = {RFX_METHOD_AUTO, RFX_METHOD_ERK32, RFX_METHOD_DIRK32,
+                                  RFX_METHOD_BDF};
+    for (int k = 0; k < 4 * COUNT(methods); k++) {
+        const double tolerance = pow(0.01, 1 + k % 4);
+        const rfx_options options = {
+            .method = methods[k / 4], .rtol = tolerance, .atol = tolerance};
+        const outcome run = solve_model(parse_model(text), &options);
+        expect_near(&options, run.y[1], 0.5 * sqrt(M_PI), 20 * tolerance);
+    }
+}
+
+/* At h = 0 each equation for q is singular. With q = sqrt(h), t = -2 q - 2 ln(1 - q). */
+static void a_tank_that_fills_from_empty(void **state)
+{
+    (void)state;
+    const char *orifices[] = {"state q = 0\n0 = q^2 - h", "state q = 1\n0 = q^2 - h",
+                              "state nonnegative q = 0\n0 = q^2 - h",
+                              "state q = 0\n0 = q*abs(q) - h"};
+    for (int k = 0; k < 3 * COUNT(orifices); k++) {
+        char text[200];
+        snprintf(text, sizeof text, "time 0 .. 2*log(2) - 1\nstate h = 0\nh' = 1 - q\n%s",
+                 orifices[k / 3]);
+        const double tolerance = pow(0.01, 2 + k % 3);
+        const rfx_options options = {.rtol = tolerance, .atol = tolerance};
+        const outcome run = solve_model(parse_model(text), &options);
+        expect_solved(&options, &run);
+        expect_near(&options, run.y[1], 0.5, 30 * tolerance);
+    }
 }
 
 /* The integral stops a rounding error above its limit, and must be seen to stay there. */
@@ -259,6 +286,7 @@ int test_pitfalls(void)
         TEST(a_solution_that_ends_at_a_pole),
         TEST(a_pulse_after_a_quiet_start),
         TEST(a_pulse_along_a_ramp),
+        TEST(a_tank_that_fills_from_empty),
         TEST(an_integrator_that_is_clamped),
         TEST(tanks_that_come_level),
         TEST(nonlinear_constraints),
