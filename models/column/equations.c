@@ -81,7 +81,7 @@ bool rfx_column_vapour_flows(const rfx_column_model *column, rfx_column_point *p
         if (!(latent > 0)) {
             rfx_error_set(&point->why,
                           "boiling the liquid on stage %d takes no heat: it is too near its "
-                          "critical point",
+                          "critical point, or would split into two liquids",
                           j + 1);
             return false;
         }

@@ -41,12 +41,16 @@ void rfx_column_check_thermo(rfx_column_model *column)
     const bool untuned = column->spec.binary_count == 0 && column->components > 1 &&
                          rfx_thermo_model_of(column->thermo) == RFX_THERMO_PENG_ROBINSON;
     for (int i = 0; untuned && i < column->components; i++) {
-        const char *cas = rfx_thermo_component(column->thermo, i)->cas;
-        if (cas && strcmp(cas, "7732-18-5") == 0) {
+        const rfx_component *pure = rfx_thermo_component(column->thermo, i);
+        if (pure->formula && strchr(pure->formula, 'O') && strchr(pure->formula, 'H')) {
+            char text[RFX_MESSAGE_SIZE];
             rfx_column_warn(&column->model,
-                            "peng-robinson with no kij describes mixtures with water badly, and "
-                            "may find no boiling point where it would split the liquid in two; "
-                            "consider thermo: nrtl");
+                            rfx_format(text, sizeof text,
+                                       "peng-robinson with no kij describes mixtures with polar "
+                                       "components such as %s badly, and may fail where it would "
+                                       "split the liquid in two; consider thermo: nrtl",
+                                       pure->name));
+            return;
         }
     }
 }

@@ -60,6 +60,27 @@ static void column_a_is_found_from_every_pair_of_specifications(void **state)
     }
 }
 
+/* Each pair is that of a steady state, but not of one that a search from the middle can reach. */
+static void wide_boilers_are_not_called_impossible(void **state)
+{
+    (void)state;
+    const column_case columns[] = {
+        {RFX_THERMO_RAOULT, "ethane n-octane", .stages = 6, .pressure = 6.763e5,
+         .pressure_drop = 200, .feeds = {{4, 100, {0.57, 0.43}}},
+         .specs = {REFLUX(372), BOILUP(95)}},
+        {RFX_THERMO_RAOULT, "methane n-decane", .stages = 22, .partial = true, .pressure = 2.453e5,
+         .feeds = {{12, 100, {0.137, 0.863}, {.vapour_fraction = 0.3}}},
+         .specs = {REFLUX(337), BOILUP_RATIO(25.4)}},
+        {RFX_THERMO_RAOULT, "methane n-decane", .stages = 22, .partial = true, .pressure = 1.092e5,
+         .pressure_drop = 200, .feeds = {{11, 100, {0.012, 0.988}}},
+         .specs = {REFLUX_RATIO(7.3), DISTILLATE(25.9)}},
+    };
+    for (int k = 0; k < COUNT(columns); k++) {
+        solved_column s = solve_well(columns[k]);
+        release(&s);
+    }
+}
+
 /* From a SciPy solution of the same equations. */
 static void the_ethanol_rectifier_matches_an_independent_solution(void **state)
 {
@@ -180,6 +201,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_butane_splitter_gives_its_published_products),
         cmocka_unit_test(column_a_is_found_from_every_pair_of_specifications),
+        cmocka_unit_test(wide_boilers_are_not_called_impossible),
         cmocka_unit_test(the_ethanol_rectifier_matches_an_independent_solution),
         cmocka_unit_test(thousands_of_stages_need_the_minimum_reflux),
         cmocka_unit_test(very_high_purities_follow_fenske),

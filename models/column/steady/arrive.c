@@ -43,7 +43,7 @@ static bool reach(const search *job)
     }
     const rfx_error before = s->obstacle;
     rfx_steady_note_no_boiling(s);
-    if (rfx_steady_settle(s, &job->flows, 1)) {
+    if (rfx_steady_settle(s, &job->flows, 1) || rfx_steady_settle(s, &job->flows, 3)) {
         s->obstacle = before;
         return true;
     }

@@ -36,6 +36,7 @@ static void allocate_arrays(rfx_steady *s, bool with_band)
         {&s->previous, size},
         {&s->trial, size},
         {&s->nearest, size},
+        {&s->verdict, size},
         {&s->sweep, 2 * stride},
         {&s->band.values, with_band ? size * rfx_band_row_length(&s->band) : 0},
     };

@@ -16,5 +16,6 @@ library_sources += files(
   'shortcut.c',
   'start.c',
   'steady.c',
+  'survey.c',
   'sweep.c',
 )

@@ -119,8 +119,9 @@ static bool relax(rfx_steady *s, const rfx_goal *goal, pace plan)
 
 bool rfx_steady_settle(rfx_steady *s, const rfx_goal *goal, int attempt)
 {
-    const int sweeps[] = {30, 10, 0};
-    const pace plans[] = {{100, 0.3, 120, 0}, {1, 0.1, 500, 0}, {1, 0.02, 1000, 0}};
+    const int sweeps[] = {30, 10, 0, 0};
+    const pace plans[] = {
+        {100, 0.3, 120, 0}, {1, 0.1, 500, 0}, {1, 0.02, 1000, 0}, {1, 0.1, 500, 0}};
     if (s->shorter) {
         s->shorter->iterations = 0;
         const pace stretched = {1000, plans[attempt].change, plans[attempt].steps, 0};
@@ -133,7 +134,7 @@ bool rfx_steady_settle(rfx_steady *s, const rfx_goal *goal, int attempt)
             return false;
         }
     }
-    return rfx_steady_fill(s) && rfx_steady_start(s, goal, sweeps[attempt]) &&
+    return rfx_steady_fill(s, attempt == 3) && rfx_steady_start(s, goal, sweeps[attempt]) &&
            relax(s, goal, plans[attempt]);
 }
 

@@ -75,6 +75,7 @@ typedef struct rfx_steady {
     double *previous; /* [size]: u before the step */
     double *trial;    /* [size]: u before an attempt that may fail */
     double *nearest;  /* [size]: the steady state that has come nearest to the specifications */
+    double *verdict;  /* [size]: `nearest`, set aside during a survey */
     double nearest_miss;
     rfx_limit nearest_limit;
     rfx_error obstacle; /* the stage that could not boil just beyond `nearest`, if any */
@@ -188,8 +189,9 @@ bool rfx_steady_aim(rfx_steady *s, const rfx_goal *goal, double kept);
  * `ceiling`. No subtraction enters, so the smallest traces keep their relative accuracy. */
 void rfx_steady_sweep(rfx_steady *s, double ceiling);
 
-/* start.c: fills the column with one liquid that boils on every stage. */
-bool rfx_steady_fill(rfx_steady *s);
+/* start.c: fills the column with one liquid that boils on every stage: the feed if it will, unless
+ * it is to be `stripped` of its light ends. */
+bool rfx_steady_fill(rfx_steady *s, bool stripped);
 
 /* A first profile for a goal without purities, by `sweeps` passes of the bubble-point method. */
 bool rfx_steady_start(rfx_steady *s, const rfx_goal *goal, int sweeps);
@@ -201,7 +203,7 @@ int rfx_steady_choose_stages(const rfx_steady *s, int *kept);
 bool rfx_steady_stretch(rfx_steady *s);
 
 /* relax.c: pseudo-transient continuation. On success, `limit` says whether the goal gave way.
- * rfx_steady_settle starts from nothing, with more care for each `attempt` from 0 to 2;
+ * rfx_steady_settle starts from nothing, in another way for each `attempt` from 0 to 3;
  * rfx_steady_move starts from a steady state, and rfx_steady_finish, which alone may be given a
  * purity, from one close to the goal. */
 bool rfx_steady_settle(rfx_steady *s, const rfx_goal *goal, int attempt);
@@ -222,6 +224,9 @@ double rfx_steady_rank(rfx_steady *s, const rfx_goal *goal);
 
 /* search.c: solves any goal by moving between steady states; on failure, see `nearest`. */
 bool rfx_steady_search(rfx_steady *s, const rfx_goal *goal);
+
+/* survey.c: looks for the goal everywhere. On failure, `nearest` and its causes are unchanged. */
+bool rfx_steady_survey(rfx_steady *s, const rfx_goal *goal);
 
 /* checks.c: refuses what can be refused before solving. */
 rfx_status rfx_steady_check(const rfx_steady *s, rfx_error *error);

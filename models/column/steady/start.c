@@ -4,10 +4,10 @@
 #include <math.h>
 
 /* A feed rich in gas may not boil as a whole, so it is stripped of more and more light ends. */
-bool rfx_steady_fill(rfx_steady *s)
+bool rfx_steady_fill(rfx_steady *s, bool stripped)
 {
     const rfx_thermo *thermo = s->problem->thermo;
-    for (int stripping = 0; stripping < 64; stripping = 2 * stripping + 1) {
+    for (int stripping = stripped ? 7 : 0; stripping < 64; stripping = 2 * stripping + 1) {
         for (int j = 0; j < s->stages; j++) {
             *rfx_steady_liquid(s, j) = *rfx_steady_vapour(s, j) = s->total_feed;
             for (int i = 0; i < s->count; i++) {

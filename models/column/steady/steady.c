@@ -23,7 +23,7 @@ static rfx_status try_strategies(rfx_steady *s, rfx_error *error)
 {
     const rfx_goal goal = goal_of(s->problem->specs);
     const bool by_flows = !rfx_is_purity(&goal.sought);
-    if (!rfx_steady_fill(s)) {
+    if (!rfx_steady_fill(s, false)) {
         rfx_steady_note_no_boiling(s);
         return rfx_steady_explain(s, &goal, error);
     }
@@ -41,12 +41,12 @@ static rfx_status try_strategies(rfx_steady *s, rfx_error *error)
         return RFX_OK;
     }
     /* Even a liquid that cannot boil may lie only on the path, and smaller steps may avoid it. */
-    for (int attempt = 1; by_flows && s->lost && attempt <= 2; attempt++) {
+    for (int attempt = 1; by_flows && s->lost && attempt <= 3; attempt++) {
         if (rfx_steady_settle(s, &goal, attempt) && !s->limit.reached) {
             return RFX_OK;
         }
     }
-    return rfx_steady_explain(s, &goal, error);
+    return rfx_steady_survey(s, &goal) ? RFX_OK : rfx_steady_explain(s, &goal, error);
 }
 
 static rfx_status solve(rfx_steady *s, rfx_error *error)
