@@ -66,13 +66,13 @@ static void wide_boilers_are_not_called_impossible(void **state)
     (void)state;
     const column_case columns[] = {
         {RFX_THERMO_RAOULT, "ethane n-octane", .stages = 6, .pressure = 6.763e5,
-         .pressure_drop = 200, .feeds = {{4, 100, {0.57, 0.43}}},
+         .pressure_drop = 200, .feeds = {{4, 100, {0.57, 0.43}, {0}}},
          .specs = {REFLUX(372), BOILUP(95)}},
         {RFX_THERMO_RAOULT, "methane n-decane", .stages = 22, .partial = true, .pressure = 2.453e5,
          .feeds = {{12, 100, {0.137, 0.863}, {.vapour_fraction = 0.3}}},
          .specs = {REFLUX(337), BOILUP_RATIO(25.4)}},
         {RFX_THERMO_RAOULT, "methane n-decane", .stages = 22, .partial = true, .pressure = 1.092e5,
-         .pressure_drop = 200, .feeds = {{11, 100, {0.012, 0.988}}},
+         .pressure_drop = 200, .feeds = {{11, 100, {0.012, 0.988}, {0}}},
          .specs = {REFLUX_RATIO(7.3), DISTILLATE(25.9)}},
     };
     for (int k = 0; k < COUNT(columns); k++) {
