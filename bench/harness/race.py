@@ -106,7 +106,7 @@ def _log(curve: Curve) -> None:
 
 
 def _time(course: Course, curves: list[Curve]) -> int:
-    """Five rounds, or three of a costly workload; the costliest keep only three points."""
+    """From 3 to 15 rounds, as the budget allows; the costliest keep only three points."""
 
     def one_round() -> float:
         return sum(point.seconds for curve in curves for point in curve.points)
@@ -114,7 +114,7 @@ def _time(course: Course, curves: list[Curve]) -> int:
     if 3 * one_round() > TIMING_BUDGET:
         for curve in curves:
             curve.points = curve.near_targets()
-    rounds = 5 if 5 * one_round() < TIMING_BUDGET else 3
+    rounds = 15 if one_round() < 1.5 else 5 if 5 * one_round() < TIMING_BUDGET else 3
     course.retime(curves, rounds)
     return rounds
 

@@ -2,6 +2,7 @@
 
 import os
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from .report import Report, format_ratio, format_seconds
@@ -23,12 +24,19 @@ def run(bench: Bench, report: Report) -> None:
     ]
     outputs = set()
 
-    def wall_time(command: list[str]) -> float:
+    def wall_time(*together: list[str]) -> float:
         start = time.perf_counter()
-        outputs.add(execute(command))
+        with ThreadPoolExecutor(len(together)) as pool:
+            outputs.update(pool.map(execute, together))
         return time.perf_counter() - start
 
-    times = medians([partial(wall_time, command) for command in commands], bench.rounds(3))
+    timers = [partial(wall_time, command) for command in commands]
+    timers.append(partial(wall_time, commands[0], commands[0]))
+    *times, pair = medians(timers, bench.rounds(3))
+    report.text(
+        "Two separate one-thread sweeps at once, which share nothing but the machine, give "
+        f"{format_ratio(2 * times[0] / pair)} times one."
+    )
     targets = [
         (
             f"two {workers} give 1.8 times one",

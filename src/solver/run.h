@@ -66,6 +66,7 @@ struct rfx_solver {
     double *dominant; /* the power method's vector */
     bool dominant_warm;
 
+    int wary_steps;        /* for which the step is still held to sampling_step */
     long long next_repair; /* the count of steps from which a DAE may be made consistent again */
     bool built;            /* so that it can be restarted */
     bool needs_start;      /* the stepper does not hold the present state */

@@ -85,6 +85,7 @@ static rfx_status begin(rfx_solver *solver, double t0, const double *y0, double 
     solver->longest_step = unbounded ? INFINITY : solver->sampling_step;
     work->t_end = t_end;
     work->backward = t_end < t0;
+    solver->wary_steps = 0;
     solver->burst_at = NAN;
     work->aborted = false;
     work->culprit = -1;

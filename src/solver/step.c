@@ -5,7 +5,7 @@
 #include <float.h>
 #include <math.h>
 
-enum { MOST_REJECTIONS = 150 };
+enum { MOST_REJECTIONS = 150, WARY_STEPS = 3 };
 
 /* Knuth's two-sum keeps what the addition rounds away. */
 static rfx_time add_time(rfx_time time, double h)
@@ -96,6 +96,17 @@ static bool is_coasting(rfx_solver *solver)
     return growth * rfx_norm(work->span, move, work->weights) > fmax(1e-3 / work->options.rtol, 5);
 }
 
+/* A coasting run keeps to the sampling step, and for a few steps after: the small error that ends
+ * the coasting may be the foot of a pulse. */
+static void limit_leap(rfx_solver *solver)
+{
+    solver->wary_steps -= solver->wary_steps > 0;
+    if (fabs(solver->h) > solver->sampling_step && isinf(solver->longest_step)) {
+        solver->wary_steps = is_coasting(solver) ? WARY_STEPS : solver->wary_steps;
+        solver->h = solver->wary_steps ? solver->direction * solver->sampling_step : solver->h;
+    }
+}
+
 static void accept(rfx_solver *solver, double h, bool lands, rfx_outcome *outcome)
 {
     rfx_workspace *work = &solver->work;
@@ -121,10 +132,7 @@ static void accept(rfx_solver *solver, double h, bool lands, rfx_outcome *outcom
     const bool cut_short = fabs(h) < fabs(solver->h);
     if (!(work->options.fixed_step > 0)) {
         solver->h = h * rfx_control_accepted(&solver->control, &stepper->tuning, outcome, h);
-        const bool leaping = fabs(solver->h) > solver->sampling_step;
-        if (leaping && isinf(solver->longest_step) && is_coasting(solver)) {
-            solver->longest_step = solver->sampling_step;
-        }
+        limit_leap(solver);
     }
     if (work->options.stiffness) {
         solver->info.stiffness = rfx_measure_stiffness(solver, h);

@@ -6,6 +6,7 @@
 #include "cli/progress.h"
 #include "cli/sweep/ranks.h"
 
+#include <malloc.h>
 #include <sched.h>
 #include <stdlib.h>
 
@@ -114,8 +115,16 @@ static rfx_status lead(plan *sweep, ranks *team, rfx_error *error)
     return RFX_OK;
 }
 
+/* Each case would else hand its memory back to the system, and the next fault it in again. */
+static void keep_freed_memory(void)
+{
+    mallopt(M_MMAP_THRESHOLD, 4 << 20);
+    mallopt(M_TRIM_THRESHOLD, 64 << 20);
+}
+
 rfx_status execute_sweep(const request *asked, rfx_error *error)
 {
+    keep_freed_memory();
     ranks team;
     RFX_TRY(ranks_join(&team, error));
     plan sweep;
