@@ -22,7 +22,7 @@ def run(bench: Bench, report: Report) -> None:
         [*mpirun, "-n", "1", *sweep, "--threads", "1"],
         [*mpirun, "-n", "2", *sweep, "--threads", "1"],
     ]
-    outputs = set()
+    outputs: set[str] = set()
 
     def wall_time(*together: list[str]) -> float:
         start = time.perf_counter()
