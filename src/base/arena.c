@@ -31,7 +31,7 @@ static char *add_chunk(rfx_arena *arena, size_t bytes)
 /* AddressSanitizer can guard only the ends of a chunk. */
 static bool stands_alone(size_t bytes)
 {
-#ifdef __SANITIZE_ADDRESS__
+#ifdef RFX_ADDRESS_SANITIZER
     (void)bytes;
     return true;
 #else

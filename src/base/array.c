@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 
 /* AddressSanitizer sees neither into mapped pages nor an overrun into a block's slack. */
-#ifdef __SANITIZE_ADDRESS__
+#ifdef RFX_ADDRESS_SANITIZER
 #include <sanitizer/asan_interface.h>
 #define MAY_MAP 0
 #else

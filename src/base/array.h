@@ -5,6 +5,15 @@
 
 #include <stddef.h>
 
+/* GCC and Clang announce AddressSanitizer differently. */
+#if defined(__SANITIZE_ADDRESS__)
+#define RFX_ADDRESS_SANITIZER
+#elif defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define RFX_ADDRESS_SANITIZER
+#endif
+#endif
+
 enum { RFX_LINE_DOUBLES = 8 }; /* in a cache line */
 
 /* NULL only if memory ran out, even for a count of 0. */

@@ -1,4 +1,5 @@
 unit_tests += {
+  'arena': files('test_arena.c'),
   'team': files('test_team.c'),
   'text': files('test_text.c'),
   'number': files('test_number.c'),
