@@ -151,7 +151,7 @@ static bool spelt(const char *const *spellings, const char *name, bool exactly)
 {
     for (int i = 0; i < MOST_SPELLINGS && spellings[i]; i++) {
         /* The first letters, whatever their case, rule most spellings out. */
-        if (((spellings[i][0] ^ name[0]) & ~('a' ^ 'A')) == 0 &&
+        if (rfx_text_lower(spellings[i][0]) == rfx_text_lower(name[0]) &&
             (exactly ? strcmp(spellings[i], name) == 0 : rfx_text_same(spellings[i], name))) {
             return true;
         }

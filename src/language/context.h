@@ -64,7 +64,6 @@ void rfx_ode_charge(ode_context *context, int at, double work);
 /* Zeroed; never NULL. */
 void *rfx_ode_allocate(ode_pool *pool, size_t count, size_t size);
 void *rfx_ode_copy(ode_pool *pool, const void *items, size_t count, size_t size);
-void rfx_ode_release(ode_pool *pool);
 
 #define ODE_NEW(pool, type, count) ((type *)rfx_ode_allocate(pool, (size_t)(count), sizeof(type)))
 

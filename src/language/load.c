@@ -92,7 +92,7 @@ static void build(void *data)
     rfx_ode_watch_discontinuities(syntax);
     rfx_ode_lay_out(system, given->options);
     rfx_ode_compile(system, given->options->threads, &model->compiled);
-    rfx_ode_release(&context->scratch);
+    rfx_arena_release(&context->scratch.arena);
     model->initial_state = rfx_ode_copy(&context->kept, system->cells.at + system->first_state,
                                         (size_t)system->n, sizeof(double));
     rfx_ode_prepare_modes(model);

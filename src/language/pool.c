@@ -38,8 +38,3 @@ void *rfx_ode_grow(ode_pool *pool, void *items, int *capacity, size_t needed, si
     *capacity = (int)count;
     return moved;
 }
-
-void rfx_ode_release(ode_pool *pool)
-{
-    rfx_arena_release(&pool->arena);
-}

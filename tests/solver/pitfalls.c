@@ -71,6 +71,16 @@ static void a_pulse_after_a_quiet_start(void **state)
 static void a_pulse_along_a_ramp(void **state)
 {
     (void)state;
+    const rfx_options options = {0};
+    const outcome run = solve_model(parse_model("time 0 .. 100\nstate x = 0\nstate y = 0\nx' = 1\n"
+                                                "y' = max(0, 1 - abs(x - 50))"),
+                                    &options);
+    expect_near(&options, run.y[1], 1, 1e-4);
+}
+
+static void a_smooth_pulse_along_a_ramp_at_any_tolerance(void **state)
+{
+    (void)state;
     const char *text = "time 0 .. 100\nstate x = 0\nstate y = 0\nx' = 1\n"
                        "y' = exp(-((x - 63.3)/0.5)^2)";
     const rfx_method methods[] = {RFX_METHOD_AUTO, RFX_METHOD_ERK32, RFX_METHOD_DIRK32,
@@ -286,6 +296,7 @@ int test_pitfalls(void)
         TEST(a_solution_that_ends_at_a_pole),
         TEST(a_pulse_after_a_quiet_start),
         TEST(a_pulse_along_a_ramp),
+        TEST(a_smooth_pulse_along_a_ramp_at_any_tolerance),
         TEST(a_tank_that_fills_from_empty),
         TEST(an_integrator_that_is_clamped),
         TEST(tanks_that_come_level),

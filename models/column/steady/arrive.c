@@ -35,7 +35,8 @@ double rfx_steady_rank(rfx_steady *s, const rfx_goal *goal)
 static bool reach(const search *job)
 {
     rfx_steady *s = job->s;
-    if ((job->warm && rfx_steady_move(s, &job->flows)) || rfx_steady_settle(s, &job->flows, 0)) {
+    if ((job->warm && rfx_steady_move(s, &job->flows)) ||
+        rfx_steady_settle(s, &job->flows, RFX_ATTEMPT_BOLD)) {
         return true;
     }
     if (!job->was_nearest) {
@@ -43,7 +44,8 @@ static bool reach(const search *job)
     }
     const rfx_error before = s->obstacle;
     rfx_steady_note_no_boiling(s);
-    if (rfx_steady_settle(s, &job->flows, 1) || rfx_steady_settle(s, &job->flows, 3)) {
+    if (rfx_steady_settle(s, &job->flows, RFX_ATTEMPT_CAREFUL) ||
+        rfx_steady_settle(s, &job->flows, RFX_ATTEMPT_STRIPPED)) {
         s->obstacle = before;
         return true;
     }

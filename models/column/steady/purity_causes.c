@@ -133,7 +133,7 @@ static double error_at_total_reflux(rfx_steady *s, const rfx_column_spec *spec, 
 {
     const rfx_goal goal = {.held = {.kind = RFX_SPEC_DISTILLATE, .value = distillate},
                            .least_flow = s->total_feed * exp(RFX_MOST_TRAFFIC)};
-    const bool solved = rfx_steady_move(s, &goal) || rfx_steady_settle(s, &goal, 0);
+    const bool solved = rfx_steady_move(s, &goal) || rfx_steady_settle(s, &goal, RFX_ATTEMPT_BOLD);
     return solved ? rfx_steady_error(s, spec) : NAN;
 }
 

@@ -117,25 +117,32 @@ static bool relax(rfx_steady *s, const rfx_goal *goal, pace plan)
     return false;
 }
 
-bool rfx_steady_settle(rfx_steady *s, const rfx_goal *goal, int attempt)
+bool rfx_steady_settle(rfx_steady *s, const rfx_goal *goal, rfx_attempt attempt)
 {
-    const int sweeps[] = {30, 10, 0, 0};
-    const pace plans[] = {
-        {100, 0.3, 120, 0}, {1, 0.1, 500, 0}, {1, 0.02, 1000, 0}, {1, 0.1, 500, 0}};
+    static const struct {
+        int sweeps;
+        pace plan;
+    } ways[RFX_ATTEMPTS] = {
+        [RFX_ATTEMPT_BOLD] = {30, {100, 0.3, 120, 0}},
+        [RFX_ATTEMPT_CAREFUL] = {10, {1, 0.1, 500, 0}},
+        [RFX_ATTEMPT_CREEPING] = {0, {1, 0.02, 1000, 0}},
+        [RFX_ATTEMPT_STRIPPED] = {0, {1, 0.1, 500, 0}},
+    };
+    const pace plan = ways[attempt].plan;
     if (s->shorter) {
         s->shorter->iterations = 0;
-        const pace stretched = {1000, plans[attempt].change, plans[attempt].steps, 0};
+        const pace stretched = {1000, plan.change, plan.steps, 0};
         if (rfx_steady_settle(s->shorter, goal, attempt) && rfx_steady_stretch(s) &&
             relax(s, goal, stretched)) {
             return true;
         }
-        if (attempt == 0 && s->stages > 400) {
+        if (attempt == RFX_ATTEMPT_BOLD && s->stages > 400) {
             s->no_boiling = -1;
             return false;
         }
     }
-    return rfx_steady_fill(s, attempt == 3) && rfx_steady_start(s, goal, sweeps[attempt]) &&
-           relax(s, goal, plans[attempt]);
+    return rfx_steady_fill(s, attempt == RFX_ATTEMPT_STRIPPED) &&
+           rfx_steady_start(s, goal, ways[attempt].sweeps) && relax(s, goal, plan);
 }
 
 bool rfx_steady_move(rfx_steady *s, const rfx_goal *goal)

@@ -31,6 +31,15 @@ typedef struct rfx_limit {
     int stage;
 } rfx_limit;
 
+/* The ways to reach a steady state from nothing, in the order in which they are tried. */
+typedef enum rfx_attempt {
+    RFX_ATTEMPT_BOLD,
+    RFX_ATTEMPT_CAREFUL,
+    RFX_ATTEMPT_CREEPING,
+    RFX_ATTEMPT_STRIPPED, /* from a liquid without its light ends */
+    RFX_ATTEMPTS
+} rfx_attempt;
+
 /* Beyond this many residence times, a step's holdup term would drown in round-off. */
 #define RFX_LONGEST_SPAN 1e14
 /* A least flow of e to this power times the feed stands for total reflux. */
@@ -203,10 +212,10 @@ int rfx_steady_choose_stages(const rfx_steady *s, int *kept);
 bool rfx_steady_stretch(rfx_steady *s);
 
 /* relax.c: pseudo-transient continuation. On success, `limit` says whether the goal gave way.
- * rfx_steady_settle starts from nothing, in another way for each `attempt` from 0 to 3;
+ * rfx_steady_settle starts from nothing;
  * rfx_steady_move starts from a steady state, and rfx_steady_finish, which alone may be given a
  * purity, from one close to the goal. */
-bool rfx_steady_settle(rfx_steady *s, const rfx_goal *goal, int attempt);
+bool rfx_steady_settle(rfx_steady *s, const rfx_goal *goal, rfx_attempt attempt);
 bool rfx_steady_move(rfx_steady *s, const rfx_goal *goal);
 bool rfx_steady_finish(rfx_steady *s, const rfx_goal *goal);
 

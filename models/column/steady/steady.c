@@ -27,7 +27,7 @@ static rfx_status try_strategies(rfx_steady *s, rfx_error *error)
         rfx_steady_note_no_boiling(s);
         return rfx_steady_explain(s, &goal, error);
     }
-    if (by_flows && rfx_steady_settle(s, &goal, 0)) {
+    if (by_flows && rfx_steady_settle(s, &goal, RFX_ATTEMPT_BOLD)) {
         if (!s->limit.reached) {
             return RFX_OK;
         }
@@ -41,7 +41,8 @@ static rfx_status try_strategies(rfx_steady *s, rfx_error *error)
         return RFX_OK;
     }
     /* Even a liquid that cannot boil may lie only on the path, and smaller steps may avoid it. */
-    for (int attempt = 1; by_flows && s->lost && attempt <= 3; attempt++) {
+    for (rfx_attempt attempt = RFX_ATTEMPT_CAREFUL; by_flows && s->lost && attempt < RFX_ATTEMPTS;
+         attempt++) {
         if (rfx_steady_settle(s, &goal, attempt) && !s->limit.reached) {
             return RFX_OK;
         }

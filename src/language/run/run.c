@@ -11,8 +11,8 @@ enum { MOST_CONSISTENCY_ROUNDS = 20 };
 static void destroy(rfx_model *base)
 {
     ode_model *model = (ode_model *)base;
-    rfx_ode_release(&model->context.scratch);
-    rfx_ode_release(&model->context.kept);
+    rfx_arena_release(&model->context.scratch.arena);
+    rfx_arena_release(&model->context.kept.arena);
     free(model->context.text);
     free(model);
 }
